@@ -1,0 +1,82 @@
+package gocmd
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"strconv"
+)
+
+// overlayJSON is the format of the file that -overlay names.
+type overlayJSON struct{ Replace map[string]string }
+
+// readOverlay reads an overlay file. Its name and the paths in it are relative
+// to dir.
+func readOverlay(dir, file string) (map[string]string, error) {
+	data, err := os.ReadFile(absolute(dir, file))
+	if err != nil {
+		return nil, fmt.Errorf("reading overlay: %w", err)
+	}
+	var parsed overlayJSON
+	if err := json.Unmarshal(data, &parsed); err != nil {
+		return nil, fmt.Errorf("overlay %s: %w", file, err)
+	}
+	overlay := make(map[string]string, len(parsed.Replace))
+	for path, backing := range parsed.Replace {
+		if path == "" {
+			return nil, fmt.Errorf("overlay %s has an empty path", file)
+		}
+		path = absolute(dir, path)
+		if _, seen := overlay[path]; seen {
+			return nil, fmt.Errorf("overlay %s names %s twice", file, path)
+		}
+		if backing != "" {
+			backing = absolute(dir, backing)
+		}
+		overlay[path] = backing
+	}
+	return overlay, nil
+}
+
+// absolute resolves a non-empty path against dir.
+func absolute(dir, path string) string {
+	switch {
+	case filepath.IsAbs(path):
+		return filepath.Clean(path)
+	case os.IsPathSeparator(path[0]): // on Windows, the root of dir's volume
+		return filepath.Join(filepath.VolumeName(dir), path)
+	}
+	return filepath.Join(dir, path)
+}
+
+// writeOverlay stores files in folder, and returns the absolute name of an
+// overlay file that lays them over base.
+func writeOverlay(folder string, base map[string]string, files map[string][]byte) (string, error) {
+	folder, err := filepath.Abs(folder)
+	if err != nil {
+		return "", err
+	}
+	merged := make(map[string]string, len(base)+len(files))
+	maps.Copy(merged, base)
+	count := 0
+	for path, content := range files {
+		// A subfolder for each file keeps the base name, which tools may print.
+		count++
+		backing := filepath.Join(folder, strconv.Itoa(count), filepath.Base(path))
+		if err := os.Mkdir(filepath.Dir(backing), 0o700); err != nil {
+			return "", err
+		}
+		if err := os.WriteFile(backing, content, 0o600); err != nil {
+			return "", err
+		}
+		merged[filepath.Clean(path)] = backing
+	}
+	data, err := json.Marshal(overlayJSON{Replace: merged})
+	if err != nil {
+		return "", err
+	}
+	file := filepath.Join(folder, "overlay.json")
+	return file, os.WriteFile(file, data, 0o600)
+}
