@@ -1,0 +1,198 @@
+package lower
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/heap"
+)
+
+// A builder appends instructions to one function.
+type builder struct {
+	prog  *program
+	fn    *heap.Func
+	block *heap.Block
+
+	// Where new instructions come from.
+	instr ssa.Instruction
+	pos   token.Pos
+	stmt  ast.Stmt
+}
+
+// A value is a Go value as the IR sees it.
+type value struct {
+	vars []heap.Var // one for each of its layout's Pointers
+	typ  types.Type
+	ssa  ssa.Value // nil in a model
+}
+
+func newBuilder(p *program, f *heap.Func) *builder {
+	f.Vars, f.Blocks = 1, []*heap.Block{{}}
+	return &builder{prog: p, fn: f, block: f.Blocks[0]}
+}
+
+// ref returns the variable of a value that is a single reference.
+func (v value) ref() heap.Var {
+	if len(v.vars) == 0 {
+		return 0
+	}
+	return v.vars[0]
+}
+
+func (b *builder) emit(in *heap.Instr) *heap.Instr {
+	in.Func, in.SSA, in.Pos, in.Stmt = b.fn, b.instr, b.pos, b.stmt
+	b.block.Instrs = append(b.block.Instrs, in)
+	return in
+}
+
+func (b *builder) newVar() heap.Var {
+	b.fn.Vars++
+	return heap.Var(b.fn.Vars - 1)
+}
+
+func (b *builder) layout(t types.Type) *heap.Layout { return b.prog.layouts.Of(t) }
+
+func (b *builder) zero(t types.Type) value {
+	return value{vars: make([]heap.Var, len(b.layout(t).Pointers)), typ: t}
+}
+
+// fresh returns a value whose variables an instruction has yet to set.
+func (b *builder) fresh(t types.Type) value {
+	v := b.zero(t)
+	for i := range v.vars {
+		v.vars[i] = b.newVar()
+	}
+	return v
+}
+
+// part returns field i of a struct or tuple.
+func (b *builder) part(whole value, i int, t types.Type) value {
+	layout := b.layout(whole.typ)
+	first := layout.PointersBefore(layout.Fields[i])
+	return value{vars: whole.vars[first:][:len(b.layout(t).Pointers)], typ: t}
+}
+
+// declare gives the function its parameters, and returns them after the closure or box.
+func (b *builder) declare(params []types.Type) (self value, args []value) {
+	self = b.fresh(anyType)
+	b.fn.Params = []heap.Var{self.ref()}
+	for _, t := range params {
+		arg := b.fresh(t)
+		args = append(args, arg)
+		b.fn.Params = append(b.fn.Params, arg.vars...)
+	}
+	return self, args
+}
+
+var anyType = types.Universe.Lookup("any").Type()
+
+// paramTypes lists the receiver, if there is one, and the parameters.
+func paramTypes(sig *types.Signature) []types.Type {
+	var list []types.Type
+	if sig.Recv() != nil {
+		list = append(list, sig.Recv().Type())
+	}
+	for v := range sig.Params().Variables() {
+		list = append(list, v.Type())
+	}
+	return list
+}
+
+func flatten(values []value) []heap.Var {
+	var vars []heap.Var
+	for _, v := range values {
+		vars = append(vars, v.vars...)
+	}
+	return vars
+}
+
+func (b *builder) static(site *heap.Site, t types.Type) value {
+	v := b.fresh(t)
+	for _, dst := range v.vars {
+		b.emit(&heap.Instr{Op: heap.Static, Dst: dst, Site: site})
+	}
+	return v
+}
+
+func (b *builder) world(t types.Type) value  { return b.static(b.prog.roots.World, t) }
+func (b *builder) frozen(t types.Type) value { return b.static(b.prog.roots.Frozen, t) }
+
+func (b *builder) allocate(t types.Type, kind heap.SiteKind, layout *heap.Layout) (value, *heap.Site) {
+	v, site := b.fresh(t), b.prog.newSite(kind, layout, b.pos)
+	b.emit(&heap.Instr{Op: heap.Alloc, Dst: v.ref(), Site: site})
+	return v, site
+}
+
+// make allocates what a pointer, slice, map or channel of type t refers to.
+func (b *builder) make(t types.Type) value {
+	kind := heap.Container
+	if _, ok := t.Underlying().(*types.Pointer); ok {
+		kind = heap.Object
+	}
+	v, _ := b.allocate(t, kind, b.prog.layouts.Contents(t))
+	return v
+}
+
+// box converts a value to an interface.
+func (b *builder) box(v value) value {
+	layout := b.layout(v.typ)
+	box, site := b.allocate(anyType, heap.Immutable, layout)
+	site.Tag = b.prog.boxTag(v.typ)
+	b.storeSilently(box, 0, v)
+	return box
+}
+
+// unbox returns what the box holds if it has type t.
+func (b *builder) unbox(box value, t types.Type) value {
+	if len(b.layout(t).Pointers) == 0 {
+		return b.zero(t)
+	}
+	narrowed := b.fresh(anyType)
+	b.emit(&heap.Instr{Op: heap.Narrow, Dst: narrowed.ref(), Src: box.ref(), Tag: b.prog.boxTag(t)})
+	return b.loadSilently(narrowed, 0, t)
+}
+
+// union returns a reference that is any of the given ones, moved on by offset cells.
+func (b *builder) union(t types.Type, offset int, refs ...value) (value, *heap.Instr) {
+	v := b.fresh(t)
+	return v, b.emit(&heap.Instr{Op: heap.Copy, Dst: v.ref(), Args: flatten(refs), Offset: offset})
+}
+
+// field returns the address of field i of the struct that addr points to.
+func (b *builder) field(addr value, i int) value {
+	t := addr.typ.Underlying().(*types.Pointer).Elem()
+	v, _ := b.union(types.NewPointer(t.Underlying().(*types.Struct).Field(i).Type()), b.layout(t).Fields[i], addr)
+	return v
+}
+
+func (b *builder) escape(v value, why string) {
+	for _, src := range v.vars {
+		if src != 0 {
+			b.emit(&heap.Instr{Op: heap.Escape, Src: src, What: why})
+		}
+	}
+}
+
+func (b *builder) perform(act heap.Act, what string) {
+	b.emit(&heap.Instr{Op: heap.Perform, Act: act, What: what})
+}
+
+// call calls f, whose results have the given type, or none if that is nil.
+func (b *builder) call(f *heap.Func, results types.Type, args ...value) (value, *heap.Instr) {
+	v, in := b.invoke(value{}, "", results, args...)
+	in.Callee = f
+	return v, in
+}
+
+// invoke calls a method of a box, or with no method a function value.
+func (b *builder) invoke(self value, method string, results types.Type, args ...value) (value, *heap.Instr) {
+	var v value
+	if results != nil {
+		v = b.fresh(results)
+	}
+	vars := append([]heap.Var{self.ref()}, flatten(args)...)
+	return v, b.emit(&heap.Instr{Op: heap.Call, Method: method, Args: vars, Results: v.vars})
+}

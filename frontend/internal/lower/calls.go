@@ -1,0 +1,104 @@
+package lower
+
+import (
+	"go/types"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/heap"
+)
+
+func (l *body) callSite(site ssa.CallInstruction, mode heap.Mode) value {
+	common := site.Common()
+	args := l.values(common.Args)
+	var results types.Type
+	if mode == heap.Now {
+		results = site.Value().Type()
+	}
+	var result value
+	var in *heap.Instr
+	switch callee := common.Value.(type) {
+	case *ssa.Builtin:
+		if mode == heap.Now {
+			return l.builtin(callee.Name(), args, results)
+		}
+		result, in = l.call(l.prog.lateBuiltin(callee.Name(), site, args), nil, args...)
+	case *ssa.Function:
+		result, in = l.call(l.callee(callee, common), results, args...)
+	case *ssa.MakeClosure:
+		result, in = l.invoke(l.value(callee), "", results, args...)
+		in.Callee = l.prog.function(callee.Fn.(*ssa.Function))
+	default:
+		method := ""
+		if common.IsInvoke() {
+			method = common.Method.Id()
+		}
+		result, in = l.invoke(l.value(callee), method, results, args...)
+	}
+	in.Mode = mode
+	return result
+}
+
+// lateBuiltin returns a function for a builtin that is deferred or started as a goroutine.
+func (p *program) lateBuiltin(name string, site ssa.CallInstruction, args []value) *heap.Func {
+	return p.synthetic(site, name, func(b *builder) {
+		var params []types.Type
+		for _, arg := range args {
+			params = append(params, arg.typ)
+		}
+		_, values := b.declare(params)
+		(&body{builder: b}).builtin(name, values, anyType)
+		b.emit(&heap.Instr{Op: heap.Return})
+	})
+}
+
+func (l *body) builtin(name string, args []value, result types.Type) value {
+	switch name {
+	case "append":
+		return l.append(args[0], l.elements(args[1]))
+	case "copy":
+		l.store(args[0], l.elements(args[1]))
+	case "delete", "clear":
+		l.overwrite(args[0])
+	case "close":
+		l.perform(heap.Sync, "closes a channel")
+	case "len":
+		switch args[0].typ.Underlying().(type) {
+		case *types.Map:
+			l.read(args[0])
+		case *types.Chan:
+			l.perform(heap.Sync, "asks for the length of a channel")
+		}
+	case "print", "println":
+		l.perform(heap.Output, "calls "+name)
+	case "panic":
+		l.emit(&heap.Instr{Op: heap.Panic, Src: args[0].ref()})
+	case "recover":
+		l.perform(heap.Recover, "calls recover")
+		return l.world(result)
+	case "ssa:wrapnilchk":
+		return args[0]
+	case "cap", "min", "max", "real", "imag", "complex", "ssa:deferstack", "Sizeof", "Alignof", "Offsetof":
+	default:
+		return l.unsafeBuiltin(name, args, result)
+	}
+	return l.zero(result)
+}
+
+// unsafeBuiltin lowers the functions of package unsafe. The standard library uses them only to view
+// bytes that no longer change as a string, or a string as bytes that it will only read.
+func (l *body) unsafeBuiltin(name string, args []value, result types.Type) value {
+	if l.fn.Kind == heap.Standard {
+		switch name {
+		case "String":
+			l.read(args[0])
+			return value{}
+		case "StringData":
+			return l.frozen(result)
+		case "Slice", "SliceData":
+			v, _ := l.union(result, 0, args[0])
+			return v
+		}
+	}
+	return l.reinterpret(result, args...)
+}

@@ -1,0 +1,147 @@
+package lower
+
+import (
+	"go/constant"
+	"go/types"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/heap"
+)
+
+// A model says what a function does in place of its source, as a list of steps. Parameters count
+// from 0, starting with the receiver. A result that no step sets comes from the world, unless it
+// holds no reference.
+type model []step
+
+type step func(*modeller)
+
+// A modeller builds the body of one modelled function.
+type modeller struct {
+	*builder
+	args    []value
+	results []value // vars is nil until a step sets it
+}
+
+func (p *program) modelOf(fn *ssa.Function) (model, bool) {
+	pkg := p.packageOf(fn)
+	if pkg == nil || !pkg.Standard || fn.Parent() != nil {
+		return nil, false
+	}
+	if fn.Synthetic == "package initializer" {
+		return model{}, true
+	}
+	declared := fn
+	if fn.Origin() != nil {
+		declared = fn.Origin()
+	}
+	if obj, ok := declared.Object().(*types.Func); !ok || p.ssa.FuncValue(obj) != declared {
+		return nil, false // a wrapper
+	}
+	if m, ok := models[declared.String()]; ok {
+		return m, true
+	}
+	if pureByValue[pkg.Listed.PkgPath] && len(p.layouts.Of(fn.Signature.Params()).Pointers) == 0 &&
+		len(p.layouts.Of(fn.Signature.Results()).Pointers) == 0 && fn.Signature.Recv() == nil {
+		return model{}, true
+	}
+	return nil, false
+}
+
+// specialized returns a more precise function for one call, or nil.
+func (p *program) specialized(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
+	if fn.Name() != "Errorf" || fn.String() != "fmt.Errorf" {
+		return nil
+	}
+	format, ok := call.Args[0].(*ssa.Const)
+	if !ok || mayWrap(constant.StringVal(format.Value)) {
+		return nil
+	}
+	return p.synthetic("fmt.Errorf", "fmt.Errorf", func(b *builder) {
+		b.model(fn, model{formats(1), newError(0)})
+	})
+}
+
+func mayWrap(format string) bool {
+	for _, rest := range strings.Split(format, "%")[1:] {
+		if strings.HasPrefix(strings.TrimLeft(rest, "+-# 0123456789.*[]"), "w") {
+			return true
+		}
+	}
+	return false
+}
+
+func (b *builder) model(fn *ssa.Function, steps model) {
+	m := &modeller{builder: b}
+	_, m.args = b.declare(paramTypes(fn.Signature))
+	for v := range fn.Signature.Results().Variables() {
+		m.results = append(m.results, value{typ: v.Type()})
+	}
+	for _, step := range steps {
+		step(m)
+	}
+	for i, r := range m.results {
+		if r.vars == nil {
+			m.results[i] = b.world(r.typ)
+		}
+	}
+	b.emit(&heap.Instr{Op: heap.Return, Args: flatten(m.results)})
+}
+
+// opaque is the model of a function about which nothing is known.
+var opaque = model{func(m *modeller) {
+	for _, arg := range m.args {
+		m.escape(arg, "is passed to "+m.fn.Name+", which parc does not analyse")
+	}
+	m.perform(heap.Opaque, "calls "+m.fn.Name+", which parc does not analyse")
+}}
+
+// does performs an act.
+func does(act heap.Act) step {
+	return func(m *modeller) { m.perform(act, "calls "+m.fn.Name) }
+}
+
+// reads reads what a pointer, slice or map parameter directly holds.
+func reads(i int) step { return func(m *modeller) { m.read(m.args[i]) } }
+
+// writes overwrites what a pointer, slice or map parameter directly holds, and adds no reference.
+func writes(i int) step { return func(m *modeller) { m.overwrite(m.args[i]) } }
+
+// reflects applies one of the heap package's reflection methods to an interface parameter, or to
+// each element of a slice of them.
+func reflects(i int, method string) step {
+	return func(m *modeller) {
+		v := m.args[i]
+		if _, ok := v.typ.Underlying().(*types.Slice); ok {
+			v = m.load(v)
+		}
+		m.invoke(v, method, nil)
+	}
+}
+
+func formats(i int) step { return reflects(i, heap.Format) }
+
+// calls calls a function parameter that takes no references.
+func calls(i int) step { return func(m *modeller) { m.invoke(m.args[i], "", nil) } }
+
+// writesTo hands new bytes to the io.Writer in a parameter, and returns its error as the last result.
+func writesTo(i int) step {
+	return func(m *modeller) {
+		m.results[len(m.results)-1], _ = m.invoke(m.args[i], "Write", errorType, m.make(types.NewSlice(types.Typ[types.Byte])))
+	}
+}
+
+// allocates makes result r a new pointer, slice or map that holds no reference.
+func allocates(r int) step { return func(m *modeller) { m.results[r] = m.make(m.results[r].typ) } }
+
+// appendsTo makes result r the slice parameter i with elements appended that hold no reference.
+func appendsTo(r, i int) step {
+	return func(m *modeller) { m.results[r] = m.append(m.args[i], m.zero(elem(m.args[i].typ))) }
+}
+
+// aliases makes result r refer to what parameter i does.
+func aliases(r, i int) step { return func(m *modeller) { m.results[r].vars = m.args[i].vars } }
+
+// newError makes result r an error, or any value, that never changes and whose methods do nothing.
+func newError(r int) step { return func(m *modeller) { m.results[r] = m.frozen(m.results[r].typ) } }

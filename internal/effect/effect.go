@@ -1,0 +1,147 @@
+// Package effect is the vocabulary in which the shape stage answers the depend stage: what a piece
+// of code touches, and what may be shared.
+package effect
+
+import (
+	"golang.org/x/tools/container/intsets"
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/heap"
+)
+
+// A Region is the part of a function that may run as tasks: one iteration of a loop, or a run of
+// statements.
+type Region struct {
+	Func   *heap.Func
+	Instrs []*heap.Instr
+	// Carried are the phis that bring values from the iteration before. They are not in Instrs.
+	Carried []*heap.Instr
+	// Forward replaces loads by the value that the same task has just stored there.
+	Forward map[*heap.Instr]heap.Var
+}
+
+// A Set is all that one run of a region may do.
+type Set struct {
+	Region   *Region
+	Root     *Frame
+	Objects  []*Object
+	Accesses []*Access
+	Events   []*Event
+}
+
+// A Frame is the region's function, or a callee that was followed instruction by instruction.
+type Frame struct {
+	Func   *heap.Func
+	Parent *Frame
+	Call   *heap.Instr // in Parent
+}
+
+// An Object is a node of the region's points-to escape graph.
+type Object struct {
+	Site  *heap.Site // set if the region allocates it, or if it always exists
+	Fresh bool       // the region allocates it, so each task has its own
+	Root  heap.Var   // set if it is the value of a variable at the start
+	Edges []Edge     // the ways that the region gets to it from other objects
+
+	Places  intsets.Sparse // the cells of the whole program that it may be
+	Anchors []Anchor       // the values through which every way to it leads, nearest first
+
+	// Publishers are the region's instructions, or carried phis, that make a fresh object
+	// reachable from outside.
+	Publishers []*heap.Instr
+}
+
+// An Edge leads through a cell of From or, with a Tag, selects one dynamic type.
+type Edge struct {
+	From   *Object
+	Offset int
+	Tag    *heap.Tag
+}
+
+// An Anchor is one reference inside a value, and the object that it refers to.
+type Anchor struct {
+	Object *Object
+	Frame  *Frame
+	Value  ssa.Value
+	Cell   int // the offset of the reference in Value
+}
+
+// An Access is a read or write of one cell.
+type Access struct {
+	Write  bool
+	Grows  bool // it may lie past the length of its slice
+	Class  heap.Class
+	Object *Object
+	Offset int
+	Places intsets.Sparse
+
+	Top *heap.Instr // the region's instruction that causes it
+	At  *heap.Instr // the innermost instruction in the user's code
+
+	// Via is the address accessed, or a slice or map accessed as a whole, as a value of Frame.
+	// If Callee is set, Via is instead its argument number Arg, and the access is somewhere in
+	// what that directly refers to. Via is nil if the access is further away.
+	Frame  *Frame
+	Via    ssa.Value
+	Callee *heap.Func
+	Arg    int
+	Instr  *heap.Instr // the load, store or call in Frame
+}
+
+// An Event is an act on the outside world.
+type Event struct {
+	Act     heap.Act
+	What    string
+	Top, At *heap.Instr
+}
+
+// Facts answers questions about a whole program.
+type Facts interface {
+	// Instances returns the reachable lowerings of functions that hold tasks.
+	Instances() []*heap.Func
+	// Callees returns the functions that an instruction may call.
+	Callees(call *heap.Instr) []*heap.Func
+	// Effects runs the escape analysis on a region.
+	Effects(*Region) (*Set, error)
+
+	// MayAlias reports whether two accesses may touch one location, going by allocation sites.
+	MayAlias(a, b *Access) bool
+	// Exposed reports whether an event in f lets other code conflict with the access.
+	Exposed(f *heap.Func, act heap.Act, a *Access) bool
+	// Redirected reports whether output can run the program's own code or wake its goroutines.
+	Redirected() bool
+	// Unwinding describes what runs if f panics.
+	Unwinding(f *heap.Func) Unwinding
+	// Reachable returns a test for the accesses whose location can be reached from the variables
+	// of f, from a package variable or from code that is not analysed.
+	Reachable(f *heap.Func, vars []heap.Var) func(*Access) bool
+
+	// Separate asks disjoint reachability about a conflict between two tasks of a region.
+	Separate(set *Set, a, b Rooted) Separation
+}
+
+// Unwinding is what happens after a panic leaves a task.
+type Unwinding interface {
+	// Survivable reports whether the program may go on.
+	Survivable() bool
+	// Observer returns a deferred call or panic through which a write may be seen, or nil.
+	Observer(write *Access) *heap.Instr
+	// Disturbs reports whether a deferred call may write what the access touches.
+	Disturbs(*Access) bool
+}
+
+// Rooted is an access and the root through which its task gets to it.
+type Rooted struct {
+	*Access
+	Root Anchor
+}
+
+// A Separation is the answer of disjoint reachability.
+type Separation struct {
+	Always        bool // the two accesses never touch one object
+	IfRootsDiffer bool // they touch one object only if their roots are one object
+
+	// Otherwise, how the sharing arose, as a phrase about Cause.
+	Cause *heap.Instr
+	Why   string
+}

@@ -1,0 +1,152 @@
+// Package heap defines the small IR that all heap analyses read.
+//
+// A function keeps its control flow, and of its computation only what moves references, touches
+// memory or acts on the outside world. A value is one variable for each reference inside it. An
+// interface value refers to an immutable box and a function value to an immutable closure; both
+// carry a Tag, which selects the target of a dynamic call.
+package heap
+
+import (
+	"go/ast"
+	"go/token"
+
+	"golang.org/x/tools/go/ssa"
+)
+
+// A Var holds one reference. The zero Var is nil, or a value that is no reference.
+type Var int32
+
+// An Op is a kind of instruction.
+type Op uint8
+
+const (
+	Alloc   Op = iota // Dst = a new object of Site
+	Static            // Dst = the one object of Site
+	Copy              // Dst = any of Args, moved on by Offset cells
+	Phi               // Dst = Args[the predecessor taken]
+	Narrow            // Dst = Src, if its object has Tag
+	Load              // Dst = the cell at Addr+Offset
+	Store             // the cell at Addr+Offset = Src
+	Call              // Results = Callee(Args), or Method of Args[0] if Callee is nil
+	Return            // return Args
+	Escape            // hand Src to code that is not analysed
+	Panic             // panic with Src
+	Perform           // do Act
+	Mark              // Stmt, or with Repeats one of its iterations, begins here
+)
+
+// An Instr is one instruction. Its Op says which fields it uses.
+type Instr struct {
+	Op             Op
+	Dst, Src, Addr Var
+	Args, Results  []Var
+	Offset         int
+	Site           *Site
+	Tag            *Tag
+	Callee         *Func
+	Method         string // "" calls a function value
+	Mode           Mode
+	Act            Act
+	What           string // for Perform and Escape, a phrase such as "calls os.Open"
+
+	Class    Class     // of the cell loaded or stored
+	Pointer  bool      // the cell holds a reference
+	Silent   bool      // the access can conflict with nothing: a box, a closure, a part of a map
+	Via      ssa.Value // the address accessed, or the slice or map accessed as a whole
+	Grows    bool      // the access may lie past the length of the slice
+	Reslices bool      // for Copy, the result is a slice that may start in the middle of an array
+	Repeats  bool
+
+	Func *Func
+	SSA  ssa.Instruction // nil in a model
+	Pos  token.Pos
+	Stmt ast.Stmt // the innermost statement; set only in functions with tasks
+}
+
+// A Mode says when a call runs.
+type Mode uint8
+
+const (
+	Now Mode = iota
+	Deferred
+	Concurrent
+)
+
+// An Act is a set of things that code does besides touching memory.
+type Act uint8
+
+const (
+	Output   Act = 1 << iota // writes to a file or a log
+	Exit                     // ends the process
+	Sync                     // synchronizes with other goroutines, or starts one
+	Opaque                   // runs code that is not analysed
+	Recover                  // calls recover
+	Input                    // reads from a file
+	Unsafe                   // views memory as another type
+	Redirect                 // makes output readable by the program itself
+)
+
+// A Block is a basic block. Its Phi instructions come first.
+type Block struct {
+	Index        int
+	Instrs       []*Instr
+	Preds, Succs []*Block
+}
+
+// A Func is a lowered function, a clone of one for one caller, or a model.
+type Func struct {
+	Name string
+	SSA  *ssa.Function // nil for an adapter
+	Kind FuncKind
+	Vars int // one more than the largest Var
+
+	// Params[0] is the closure or box called through. The references in the parameters follow.
+	Params []Var
+	Blocks []*Block // empty until Program.Open
+
+	Values map[ssa.Value][]Var          // the variables of each value
+	Owner  map[ssa.Instruction]ast.Stmt // only in functions with tasks
+}
+
+// A FuncKind says where a function's body came from.
+type FuncKind uint8
+
+const (
+	User     FuncKind = iota // source outside the standard library
+	Standard                 // source in the standard library
+	Model                    // made by the frontend
+)
+
+// Instrs yields every instruction.
+func (f *Func) Instrs(yield func(*Instr) bool) {
+	for _, b := range f.Blocks {
+		for _, in := range b.Instrs {
+			if !yield(in) {
+				return
+			}
+		}
+	}
+}
+
+// Uses yields the variables that the instruction reads.
+func (in *Instr) Uses(yield func(Var) bool) {
+	if in.Src != 0 && !yield(in.Src) || in.Addr != 0 && !yield(in.Addr) {
+		return
+	}
+	yieldVars(in.Args, yield)
+}
+
+// Defs yields the variables that the instruction sets.
+func (in *Instr) Defs(yield func(Var) bool) {
+	if in.Dst == 0 || yield(in.Dst) {
+		yieldVars(in.Results, yield)
+	}
+}
+
+func yieldVars(vars []Var, yield func(Var) bool) {
+	for _, v := range vars {
+		if v != 0 && !yield(v) {
+			return
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package heap
+
+import (
+	"go/token"
+	"go/types"
+)
+
+// A Site stands for the objects that one instruction allocates, or for one that always exists.
+type Site struct {
+	ID     int
+	Kind   SiteKind
+	Layout *Layout
+	Tag    *Tag   // of a box or closure
+	Name   string // of a variable
+	Pos    token.Pos
+}
+
+// A SiteKind is a kind of object.
+type SiteKind uint8
+
+const (
+	Object    SiteKind = iota // a variable, or the result of new or &T{}
+	Container                 // a map, a channel or the array of a slice
+	Immutable                 // a box or a closure
+	Global                    // a package variable or a declared function
+	World                     // everything that unanalysed code can reach
+	Frozen                    // the standard library's tables and sentinel errors
+)
+
+// Unknown reports whether the site stands for objects of every type.
+func (s *Site) Unknown() bool { return s.Kind >= World }
+
+// A Tag is the dynamic type of a box, or the function of a closure.
+type Tag struct {
+	Type types.Type
+	Func *Func
+	User bool // the type is declared outside the standard library
+}
+
+// Admits reports whether an object of the site can have the tag.
+func (s *Site) Admits(tag *Tag) bool {
+	return s.Tag == tag || s.Kind == World || s.Kind == Frozen && !tag.User
+}
+
+// A Program gives the analyses the functions that they ask for, lowering each on first use.
+type Program interface {
+	// Open fills in the blocks of f.
+	Open(f *Func)
+	// Dispatch returns the target of a dynamic call on an object of the site, or nil if it has none.
+	Dispatch(on *Site, call *Instr) *Func
+	// Exposed returns the functions that unanalysed code can call once it holds an object of the site.
+	Exposed(s *Site) []*Func
+	// Roots returns where execution starts.
+	Roots() Roots
+	// Layout returns the layout of a value of type t.
+	Layout(t types.Type) *Layout
+}
+
+// Roots are the ways into a program.
+type Roots struct {
+	Mains         []*Func // each initializes and runs one executable
+	Exports       *Func   // hands to the world whatever unseen callers can name
+	World, Frozen *Site
+}
+
+// Methods that every type has in the IR. They stand for the standard library's reflection.
+const (
+	Format    = "·format"    // read a value as fmt does, calling its String or Error method
+	Describe  = "·describe"  // call Error or String, as the runtime does for a panic value
+	Marshal   = "·marshal"   // read a value as encoding/json does
+	Unmarshal = "·unmarshal" // write a value as encoding/json does
+	Permute   = "·permute"   // reorder the elements of a slice
+)

@@ -1,0 +1,134 @@
+package points
+
+import (
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/heap"
+)
+
+// sharing is what other goroutines and the world's callbacks can do.
+type sharing struct {
+	foreign     map[*heap.Func]bool // may run on another goroutine, or be called by the world
+	global      SiteSet             // reachable from package variables
+	passed      SiteSet             // reachable from the arguments of a go statement
+	others, all *footprint          // of the foreign functions, and of every function
+}
+
+// A footprint is what some functions may touch and do.
+type footprint struct {
+	reads, writes map[heap.Class]*Cells
+	acts          heap.Act
+}
+
+func (r *Result) findSharing() {
+	r.foreign, r.global, r.passed = map[*heap.Func]bool{}, SiteSet{}, SiteSet{}
+	var entries []*heap.Func
+	for _, f := range r.Funcs {
+		if r.IsEntry(f) {
+			entries = append(entries, f)
+		}
+		for in := range f.Instrs {
+			if in.Op == heap.Call && in.Mode == heap.Concurrent {
+				for v := range in.Uses {
+					r.SpreadVar(r.passed, f, v)
+				}
+			}
+		}
+	}
+	foreign := r.Closure(entries...)
+	for _, f := range foreign {
+		r.foreign[f] = true
+	}
+	for site := range r.Sites {
+		if site.Kind == heap.Global {
+			r.Spread(r.global, site)
+		}
+	}
+	r.others, r.all = r.footprint(foreign), r.footprint(r.Funcs)
+}
+
+// IsEntry reports whether a go statement or the world may call f.
+func (r *Result) IsEntry(f *heap.Func) bool {
+	for _, call := range r.funcs[f].callers {
+		if call.Mode == heap.Concurrent {
+			return true
+		}
+	}
+	return r.funcs[f].exposed
+}
+
+// Foreign reports whether f may run below an entry.
+func (r *Result) Foreign(f *heap.Func) bool { return r.foreign[f] }
+
+// Passed reports whether a go statement may hand the site's objects to a new goroutine.
+func (r *Result) Passed(s *heap.Site) bool { return r.passed[s] }
+
+func (r *Result) footprint(funcs []*heap.Func) *footprint {
+	fp := &footprint{reads: map[heap.Class]*Cells{}, writes: map[heap.Class]*Cells{}}
+	for _, f := range funcs {
+		for in := range f.Instrs {
+			fp.acts |= in.Act
+			if in.Silent || in.Op != heap.Load && in.Op != heap.Store {
+				continue
+			}
+			byClass := fp.reads
+			if in.Op == heap.Store {
+				byClass = fp.writes
+			}
+			if byClass[in.Class] == nil {
+				byClass[in.Class] = new(Cells)
+			}
+			r.Move(byClass[in.Class], r.Of(f, in.Addr), in.Offset)
+		}
+	}
+	return fp
+}
+
+func (r *Result) touches(byClass map[heap.Class]*Cells, a *effect.Access) bool {
+	for class, cells := range byClass {
+		if r.Overlap(cells, class, &a.Places, a.Class) {
+			return true
+		}
+	}
+	return false
+}
+
+// Exposed reports whether code that runs during an act of f may conflict with the access: code that
+// is not analysed, a callback of it, or another goroutine.
+func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
+	if r.Acts&heap.Redirect != 0 && act&heap.Output != 0 {
+		act |= heap.Opaque
+	}
+	if act&(heap.Opaque|heap.Sync|heap.Input) == 0 {
+		return false
+	}
+	if r.InWorld(&a.Places) || a.Write && a.Places.Has(r.frozen) {
+		return true
+	}
+	fp := r.others
+	if r.foreign[f] {
+		fp = r.all
+	}
+	for _, site := range r.Each(&a.Places) {
+		if r.global[site] || r.passed[site] {
+			return r.touches(fp.writes, a) || a.Write && r.touches(fp.reads, a)
+		}
+	}
+	return false
+}
+
+// Reachable returns a test for accesses to what the variables, a package variable, another
+// goroutine or the world can reach.
+func (r *Result) Reachable(f *heap.Func, vars []heap.Var) func(*effect.Access) bool {
+	held := SiteSet{}
+	for _, v := range vars {
+		r.SpreadVar(held, f, v)
+	}
+	return func(a *effect.Access) bool {
+		for _, site := range r.Each(&a.Places) {
+			if held[site] || r.global[site] || r.passed[site] || site.Unknown() || r.escaped[site] != nil {
+				return true
+			}
+		}
+		return false
+	}
+}

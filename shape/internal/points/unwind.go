@@ -1,0 +1,136 @@
+package points
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/heap"
+)
+
+// An unwinding is the code that may run after a panic in one function.
+type unwinding struct {
+	r         *Result
+	fn        *heap.Func
+	unseen    bool // a caller outside the analysed code may recover
+	observers []observer
+}
+
+// An observer is a deferred call, or a panic whose value has a method that prints it.
+type observer struct {
+	at *heap.Instr
+	*footprint
+	// afterwards tests for what the code after a recover can reach. It is nil if nothing recovers.
+	afterwards func(*effect.Access) bool
+}
+
+// Unwinding finds the deferred calls of f and of all that may call it on the same goroutine.
+func (r *Result) Unwinding(f *heap.Func) effect.Unwinding {
+	u := &unwinding{r: r, fn: f}
+	stack := u.stack()
+	for _, g := range r.Funcs {
+		for in := range g.Instrs {
+			if in.Op == heap.Call && in.Mode == heap.Deferred {
+				for _, owner := range r.DeferOwners(g) {
+					if stack[owner] {
+						u.addDeferred(in, owner)
+					}
+				}
+			}
+		}
+	}
+	for describer, panics := range r.describers {
+		u.observers = append(u.observers, observer{at: panics, footprint: r.footprint(r.Closure(describer))})
+	}
+	slices.SortStableFunc(u.observers, func(a, b observer) int { return cmp.Compare(a.at.Pos, b.at.Pos) })
+	return u
+}
+
+// stack returns the functions that may be on the goroutine's stack.
+func (u *unwinding) stack() map[*heap.Func]bool {
+	stack := map[*heap.Func]bool{}
+	var climb func(*heap.Func)
+	climb = func(f *heap.Func) {
+		if stack[f] {
+			return
+		}
+		stack[f] = true
+		for _, call := range u.r.funcs[f].callers {
+			if call.Mode != heap.Concurrent {
+				climb(call.Func)
+			}
+		}
+		if u.r.funcs[f].exposed && !u.unseen {
+			u.unseen = true
+			for _, g := range u.r.Funcs {
+				if performs(g, heap.Opaque) {
+					climb(g) // the world may call back from there
+				}
+			}
+		}
+	}
+	climb(u.fn)
+	return stack
+}
+
+func performs(f *heap.Func, act heap.Act) bool {
+	for in := range f.Instrs {
+		if in.Act&act != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// DeferOwners returns the functions whose return runs the calls that g defers. The body of a loop
+// over an iterator is a function of its own, but defers for the function around it.
+func (r *Result) DeferOwners(g *heap.Func) []*heap.Func {
+	owner := g.SSA
+	for owner != nil && owner.Synthetic == "range-over-func yield" {
+		owner = owner.Parent()
+	}
+	if owner == g.SSA {
+		return []*heap.Func{g}
+	}
+	return slices.DeleteFunc(slices.Clone(r.Funcs), func(f *heap.Func) bool { return f.SSA != owner })
+}
+
+// Recovers reports whether a deferred call may stop a panic.
+func (r *Result) Recovers(call *heap.Instr) bool {
+	unknown := call.Callee == nil && r.Of(call.Func, call.Args[0]).Has(r.world)
+	return unknown && r.others.acts&heap.Recover != 0 ||
+		slices.ContainsFunc(r.Closure(r.targets[call]...), func(f *heap.Func) bool { return performs(f, heap.Recover) })
+}
+
+func (u *unwinding) addDeferred(call *heap.Instr, owner *heap.Func) {
+	r := u.r
+	o := observer{at: call, footprint: r.footprint(r.Closure(r.targets[call]...))}
+	if r.Recovers(call) {
+		vars := make([]heap.Var, owner.Vars)
+		for v := range vars {
+			vars[v] = heap.Var(v)
+		}
+		o.afterwards = r.Reachable(owner, vars)
+	}
+	u.observers = append(u.observers, o)
+}
+
+func (u *unwinding) Survivable() bool {
+	return u.unseen || u.r.foreign[u.fn] && u.r.Acts&heap.Opaque != 0 || // that may be runtime.Goexit
+		slices.ContainsFunc(u.observers, func(o observer) bool { return o.afterwards != nil })
+}
+
+func (u *unwinding) Observer(write *effect.Access) *heap.Instr {
+	for _, o := range u.observers {
+		if o.afterwards != nil && o.afterwards(write) || u.r.touches(o.reads, write) || u.r.Exposed(u.fn, o.acts, write) {
+			return o.at
+		}
+	}
+	return nil
+}
+
+func (u *unwinding) Disturbs(a *effect.Access) bool {
+	return slices.ContainsFunc(u.observers, func(o observer) bool {
+		return u.r.touches(o.writes, a) || u.r.Exposed(u.fn, o.acts, a)
+	})
+}

@@ -1,0 +1,257 @@
+package reach
+
+import (
+	"cmp"
+	"slices"
+
+	"golang.org/x/tools/container/intsets"
+
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/points"
+)
+
+// budget bounds one run, in steps of about one edge each.
+const budget = 10_000_000
+
+// An analysis is one run, for one region and one set of flagged sites.
+type analysis struct {
+	points   *points.Result
+	region   *effect.Region
+	inRegion map[*heap.Instr]bool
+	roots    intsets.Sparse // the variables that are live into the region
+
+	flags map[*heap.Site]flag
+	sites []*heap.Site // those that have nodes
+	index map[*heap.Site]int
+	funcs map[*heap.Func]*funcInfo
+
+	placeholders map[string]holder
+	memo         map[memoKey]*graph
+	active       map[*heap.Func]*context
+	stack        []*context
+	calls        []*heap.Instr
+	steps        int
+
+	seen   *graph                     // the join of all graphs in the region
+	causes map[*heap.Site]*heap.Instr // the store that first shares each site's objects
+}
+
+// A funcInfo is what a function, with all that it calls, means for the tracked sites.
+type funcInfo struct {
+	tracked   intsets.Sparse // the variables that may point to them
+	changes   bool           // it allocates or links them
+	stores    bool           // it links them
+	leads     bool           // it runs the region
+	allocates []*heap.Site
+	globals   []*heap.Site
+
+	order     []*heap.Block // reverse postorder
+	rank      []int
+	liveIn    []intsets.Sparse
+	liveAfter map[*heap.Instr]*intsets.Sparse // only for instructions that matter
+}
+
+func (info *funcInfo) tracks(v heap.Var) bool { return info.tracked.Has(int(v)) }
+
+// A refusal is the panic with which a run gives up.
+type refusal struct {
+	at  *heap.Instr
+	why string
+}
+
+func (a *analysis) spend(steps int) {
+	if a.steps += steps; a.steps > budget {
+		panic(refusal{why: "disjoint reachability passed its limit of 10 million steps"})
+	}
+}
+
+func (a *analysis) newest(site *heap.Site) (node, bool) {
+	i, ok := a.index[site]
+	return node(2 * i), ok
+}
+
+// witness returns the innermost instruction in the user's code that led to this one.
+func (a *analysis) witness(in *heap.Instr) *heap.Instr {
+	for i := len(a.calls) - 1; i >= 0 && (in.Func.Kind != heap.User || !in.Pos.IsValid()); i-- {
+		in = a.calls[i]
+	}
+	return in
+}
+
+func newAnalysis(pts *points.Result, set *effect.Set, flagged []*heap.Site, targets points.SiteSet) *analysis {
+	a := &analysis{
+		points: pts, region: set.Region, inRegion: map[*heap.Instr]bool{},
+		flags: map[*heap.Site]flag{}, index: map[*heap.Site]int{}, funcs: map[*heap.Func]*funcInfo{},
+		placeholders: map[string]holder{}, memo: map[memoKey]*graph{}, active: map[*heap.Func]*context{},
+		causes: map[*heap.Site]*heap.Instr{},
+	}
+	for _, in := range set.Region.Instrs {
+		a.inRegion[in] = true
+	}
+	for _, o := range set.Objects {
+		if o.Root != 0 {
+			a.roots.Insert(int(o.Root))
+		}
+	}
+	for i, site := range flagged {
+		a.flags[site] = flag(i)
+	}
+	a.trackSites(targets)
+	a.sliceFuncs()
+	return a
+}
+
+// trackSites gives nodes to the flagged sites, the targets, and the sites that can lead to either.
+func (a *analysis) trackSites(targets points.SiteSet) {
+	holders := map[*heap.Site][]*heap.Site{}
+	for site := range a.points.Sites {
+		for next := range a.points.Successors(site) {
+			holders[next] = append(holders[next], site)
+		}
+	}
+	var track func(*heap.Site)
+	track = func(site *heap.Site) {
+		if _, ok := a.index[site]; !ok {
+			a.index[site], a.sites = len(a.sites), append(a.sites, site)
+			for _, h := range holders[site] {
+				track(h)
+			}
+		}
+	}
+	for site := range a.points.Sites {
+		if _, flagged := a.flags[site]; flagged || targets[site] {
+			track(site)
+		}
+	}
+}
+
+func (a *analysis) tracksAny(cells *points.Cells) bool {
+	for _, site := range a.points.Each(cells) {
+		if _, ok := a.index[site]; ok {
+			return true
+		}
+	}
+	return false
+}
+
+// sliceFuncs finds what each function does to the tracked sites, itself or through its callees.
+func (a *analysis) sliceFuncs() {
+	for _, f := range a.points.Funcs {
+		a.funcs[f] = a.survey(f)
+	}
+	work := slices.Clone(a.points.Funcs)
+	for len(work) > 0 {
+		f := work[len(work)-1]
+		work = work[:len(work)-1]
+		for _, call := range a.points.Callers(f) {
+			if call.Mode != heap.Concurrent && a.funcs[call.Func].absorb(a.funcs[f]) {
+				work = append(work, call.Func)
+			}
+		}
+	}
+}
+
+func (a *analysis) survey(f *heap.Func) *funcInfo {
+	info := &funcInfo{leads: f == a.region.Func}
+	for v := 1; v < f.Vars; v++ {
+		if a.tracksAny(a.points.Of(f, heap.Var(v))) {
+			info.tracked.Insert(v)
+		}
+	}
+	if info.tracked.IsEmpty() {
+		return info
+	}
+	for in := range f.Instrs {
+		switch {
+		case in.Op == heap.Call || !a.matters(in, info):
+		case in.Op == heap.Alloc:
+			info.absorb(&funcInfo{changes: true, allocates: []*heap.Site{in.Site}})
+		case in.Op == heap.Static:
+			info.absorb(&funcInfo{globals: []*heap.Site{in.Site}})
+		case in.Op == heap.Store:
+			info.absorb(&funcInfo{changes: true, stores: true})
+		}
+	}
+	return info
+}
+
+func (info *funcInfo) absorb(callee *funcInfo) bool {
+	merge := func(list, more []*heap.Site) []*heap.Site {
+		all := slices.Concat(list, more)
+		slices.SortFunc(all, func(a, b *heap.Site) int { return cmp.Compare(a.ID, b.ID) })
+		return slices.Compact(all)
+	}
+	changed := callee.changes && !info.changes || callee.stores && !info.stores || callee.leads && !info.leads
+	info.changes, info.stores, info.leads = info.changes || callee.changes, info.stores || callee.stores, info.leads || callee.leads
+	size := len(info.allocates) + len(info.globals)
+	info.allocates, info.globals = merge(info.allocates, callee.allocates), merge(info.globals, callee.globals)
+	return changed || len(info.allocates)+len(info.globals) > size
+}
+
+// matters reports whether an instruction can change the graph.
+func (a *analysis) matters(in *heap.Instr, info *funcInfo) bool {
+	switch in.Op {
+	case heap.Store:
+		if !in.Pointer || !info.tracks(in.Addr) {
+			return false
+		}
+		var old points.Cells
+		a.points.Load(&old, a.points.Of(in.Func, in.Addr), in.Offset)
+		return a.tracksAny(&old)
+	case heap.Call:
+		return in.Mode == heap.Now && (slices.ContainsFunc(in.Results, info.tracks) ||
+			slices.ContainsFunc(a.points.Targets(in), func(f *heap.Func) bool { return a.funcs[f].changes || a.funcs[f].leads }))
+	}
+	return info.tracks(in.Dst)
+}
+
+// run analyses the program from each of its entries, and leaves the region's graph in a.seen.
+func (a *analysis) run() (failure *refusal) {
+	defer func() {
+		switch p := recover().(type) {
+		case nil:
+		case refusal:
+			failure = &p
+		default:
+			panic(p)
+		}
+	}()
+	roots := a.points.Prog.Roots()
+	for _, f := range a.points.Funcs {
+		a.checkSupported(f)
+	}
+	for _, f := range a.points.Funcs {
+		if !a.funcs[f].leads || !a.points.IsEntry(f) && !slices.Contains(roots.Mains, f) && f != roots.Exports {
+			continue
+		}
+		start := newGraph()
+		for _, site := range a.funcs[f].globals {
+			n, _ := a.newest(site)
+			start.nodes[n] = a.initial(site)
+		}
+		a.function(f, start, false)
+	}
+	return nil
+}
+
+// checkSupported gives up if f changes the tracked heap at a time that the analysis cannot place.
+func (a *analysis) checkSupported(f *heap.Func) {
+	info := a.funcs[f]
+	for in := range f.Instrs {
+		if in.Op == heap.Static && info.tracks(in.Dst) && a.points.Foreign(f) {
+			panic(refusal{in, "the package variable " + in.Site.Name + " leads to it, and a goroutine or callback uses that"})
+		}
+		if in.Op != heap.Call || in.Mode != heap.Deferred {
+			continue
+		}
+		for _, callee := range a.points.Targets(in) {
+			if a.funcs[callee].stores || a.funcs[callee].leads {
+				panic(refusal{in, "a deferred call links the structure"})
+			}
+		}
+		if a.points.Recovers(in) && slices.ContainsFunc(a.points.DeferOwners(f), func(owner *heap.Func) bool { return a.funcs[owner].changes }) {
+			panic(refusal{in, "a recover can leave the structure half built"})
+		}
+	}
+}
