@@ -23,7 +23,7 @@ type Region struct {
 // A Set is all that one run of a region may do.
 type Set struct {
 	Region   *Region
-	Root     *Frame
+	Frames   []*Frame // the region's own comes first
 	Objects  []*Object
 	Accesses []*Access
 	Events   []*Event
@@ -101,6 +101,8 @@ type Facts interface {
 	Instances() []*heap.Func
 	// Callees returns the functions that an instruction may call.
 	Callees(call *heap.Instr) []*heap.Func
+	// Callers returns the calls that may run a function.
+	Callers(*heap.Func) []*heap.Instr
 	// Effects runs the escape analysis on a region.
 	Effects(*Region) (*Set, error)
 

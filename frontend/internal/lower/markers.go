@@ -105,20 +105,12 @@ func (m *markers) markFunc(fn ast.Node) {
 				m.wrap(&n.Post, marker{n, resumes})
 			}
 		case *ast.LabeledStmt:
-			if !takesBreak(n.Stmt) {
+			if !source.Breakable(n.Stmt) {
 				m.wrap(&n.Stmt, marker{source.Unlabel(n), resumes}) // a goto arrives past the first marker
 			}
 		}
 		return true
 	})
-}
-
-func takesBreak(s ast.Stmt) bool {
-	switch s.(type) {
-	case *ast.ForStmt, *ast.RangeStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt, *ast.SelectStmt:
-		return true
-	}
-	return false
 }
 
 func (m *markers) markList(list *[]ast.Stmt, parent ast.Node) {

@@ -55,7 +55,9 @@ func (s *solver) regionFrame() *frame {
 	for _, in := range s.region.Instrs {
 		st := newStep(in)
 		if v, ok := s.region.Forward[in]; ok {
-			st.Instr = &heap.Instr{Op: heap.Copy, Dst: in.Dst, Args: []heap.Var{v}}
+			read := *in
+			read.Dst, st.Instr = 0, &read
+			p.steps = append(p.steps, &step{Instr: &heap.Instr{Op: heap.Copy, Dst: in.Dst, Args: []heap.Var{v}}})
 		}
 		p.steps = append(p.steps, st)
 		for v := range in.Defs {
@@ -127,7 +129,12 @@ func (s *solver) locate() {
 }
 
 func (s *solver) report(root *frame) *effect.Set {
-	set := &effect.Set{Region: s.region, Root: &root.Frame}
+	set := &effect.Set{Region: s.region}
+	for _, fr := range s.frames {
+		if !fr.summary {
+			set.Frames = append(set.Frames, &fr.Frame)
+		}
+	}
 	s.exportEdges()
 	s.findPublishers(root)
 	s.findAnchors(root)

@@ -30,6 +30,7 @@ func (a *analysis) callOne(g *graph, in *heap.Instr, callee *heap.Func, weak boo
 		a.age(g, site)
 	}
 	entry := newGraph()
+	entry.focus = g.focus
 	for i := range min(len(in.Args), len(callee.Params)) {
 		a.copy(entry, g, local(callee.Params[i]), local(in.Args[i]), 0, nil)
 	}
@@ -100,11 +101,9 @@ func (a *analysis) placeholder(n node, set states) holder {
 // splice puts the callee's graph in place of the part that was carved out, and tells the edges that
 // lead into it what they can reach now (5.6).
 func (a *analysis) splice(g, exit *graph, incoming map[edge]holder, results []heap.Var) {
-	for _, f := range a.flags {
-		if exit.refocused&f.token(focusToken) != 0 { // the two graphs disagree on which object it is
-			g.retire(f, focusToken)
-			exit.retire(f, focusToken)
-		}
+	if exit.refocused { // the two graphs disagree on which object it is
+		g.unfocus()
+		exit.unfocus()
 	}
 	changes := changeSets{}
 	for e, placeholder := range incoming {

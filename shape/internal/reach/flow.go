@@ -37,7 +37,7 @@ func (a *analysis) runBlock(g *graph, block *heap.Block, weak bool) *graph {
 	for _, in := range block.Instrs {
 		info, inRegion := a.funcs[in.Func], a.inRegion[in]
 		if inRegion && (in.Op == heap.Mark || info.liveAfter[in] != nil) {
-			join(&a.seen, g)
+			a.record(g)
 		}
 		if info.liveAfter[in] == nil {
 			continue
@@ -46,11 +46,18 @@ func (a *analysis) runBlock(g *graph, block *heap.Block, weak bool) *graph {
 			return nil
 		}
 		if inRegion {
-			join(&a.seen, g)
+			a.record(g)
 		}
 		a.dropDead(g, info.liveAfter[in])
 	}
 	return g
+}
+
+// record adds a graph to those seen in the region. Which object is in focus changes from task to task.
+func (a *analysis) record(g *graph) {
+	g = g.clone()
+	g.unfocus()
+	join(&a.seen, g)
 }
 
 func (a *analysis) dropDead(g *graph, live *intsets.Sparse) {

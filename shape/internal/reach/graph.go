@@ -14,7 +14,7 @@
 //     replaces the paper's predicates, whose job is to undo the merging of contexts.
 //   - A caller first ages the sites that the callee may allocate at. Nodes then keep their names
 //     across the call, so out-of-context nodes need no renaming.
-//   - One older object of each flagged site can be in focus, with a token of its own. Without that,
+//   - One flagged object can be in focus, with a token of its own. Without that,
 //     moving a reference within one structure (s.log = append(s.log, x)) would look like sharing.
 //   - While tasks may be running, no edge or token is removed, so that a state also counts the
 //     roots of earlier tasks.
@@ -63,14 +63,15 @@ type edge struct {
 type graph struct {
 	nodes map[node]states
 	edges map[edge]states
-	// refocused has the focus token of each site whose focus has moved since the function began.
-	refocused state
+
+	focus     state // the tokens that would count the object in focus if it were not
+	refocused bool  // the focus has moved since the function began
 }
 
 func newGraph() *graph { return &graph{nodes: map[node]states{}, edges: map[edge]states{}} }
 
 func (g *graph) clone() *graph {
-	return &graph{maps.Clone(g.nodes), maps.Clone(g.edges), g.refocused}
+	return &graph{maps.Clone(g.nodes), maps.Clone(g.edges), g.focus, g.refocused}
 }
 
 // join adds other to *g, and reports whether that changed it.
@@ -82,8 +83,8 @@ func join(g **graph, other *graph) bool {
 		*g = other.clone()
 		return true
 	}
-	changed := other.refocused&^(*g).refocused != 0
-	(*g).refocused |= other.refocused
+	changed := other.focus&^(*g).focus != 0 || other.refocused && !(*g).refocused
+	(*g).focus, (*g).refocused = (*g).focus|other.focus, (*g).refocused || other.refocused
 	for n, set := range other.nodes {
 		changed = grow((*g).nodes, n, set) || changed
 	}
@@ -147,8 +148,18 @@ func (g *graph) rewrite(f func([]state, state) []state) {
 	}
 }
 
-func (g *graph) retire(f flag, single state) {
-	g.rewrite(func(list []state, s state) []state { return append(list, s.retire(f, single)) })
+// unfocus counts the object in focus as one of its kind again.
+func (g *graph) unfocus() {
+	g.rewrite(func(list []state, s state) []state {
+		if s&focusToken == 0 {
+			return append(list, s)
+		}
+		for token := range g.focus.tokens {
+			list = append(list, s.recount(focusToken, token))
+		}
+		return list
+	})
+	g.focus = 0
 }
 
 func compareEdges(a, b edge) int {
@@ -157,7 +168,7 @@ func compareEdges(a, b edge) int {
 
 // key returns a string that is equal for equal graphs.
 func (g *graph) key() string {
-	var text []byte
+	text := binary.AppendUvarint(nil, uint64(g.focus))
 	for _, n := range slices.Sorted(maps.Keys(g.nodes)) {
 		text = appendKey(text, g.nodes[n], int32(n))
 	}

@@ -19,7 +19,7 @@ func (a *analysis) prune(g *graph) {
 	unsupported := map[node]map[state]state{}
 	for site, f := range a.flags {
 		newest, _ := a.newest(site)
-		for root, tokens := range map[node]state{newest: newestToken, newest.summary(): focusToken | oneOlder | manyOlder} {
+		for root, tokens := range map[node]state{newest: newestToken, newest.summary(): oneOlder | manyOlder} {
 			supported := a.arriving(g, out, append(proxies[:len(proxies):len(proxies)], out[root]...))
 			for n, set := range g.nodes {
 				for _, s := range set {

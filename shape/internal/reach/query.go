@@ -221,12 +221,9 @@ func (o *Oracle) targets(flagged []*heap.Site) points.SiteSet {
 	return targets
 }
 
-// forgetTime drops the distinctions that do not hold from one task to the next: which object is in
-// focus, and which is the newest of a site that the region allocates at.
+// forgetTime ages the sites that the region allocates at, since their newest object changes from one
+// task to the next.
 func (ans *answer) forgetTime() {
-	for _, f := range ans.flags {
-		ans.seen.retire(f, focusToken)
-	}
 	for _, in := range ans.region.Instrs {
 		if _, tracked := ans.newest(in.Site); tracked && in.Op == heap.Alloc {
 			ans.age(ans.seen, in.Site)
@@ -299,13 +296,9 @@ func (ans *answer) statesAt(o *effect.Object, n node) (found states) {
 // tokens returns the tokens that may count a root.
 func (ans *answer) tokens(root effect.Anchor) (mask state) {
 	note := func(n node) bool {
-		f, flagged := ans.flags[ans.sites[n.site()]]
-		if flagged && n.single() {
-			mask |= f.token(newestToken)
-		} else if flagged {
-			mask |= f.token(oneOlder | manyOlder)
-		}
-		return flagged
+		token := ans.tokenOf(n)
+		mask |= token | token&(oneOlder*everySite)<<1
+		return token != 0
 	}
 	for e := range ans.values[root.Object] {
 		if !note(e.to) { // a box, which stands for the pointer in it

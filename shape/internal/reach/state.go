@@ -6,8 +6,8 @@ import (
 )
 
 // A state bounds how many flagged objects can reach an object. It has four bits for each flagged
-// site: one for the newest object, one for the object in focus, and two for the arity of all the
-// others, which is 0, 1 or many.
+// site: one for the newest object, a spare one, and two for the arity of the older objects, which is
+// 0, 1 or many. The first spare bit is for the object in focus, which no other token then counts.
 type state uint64
 
 const maxFlags = 16
@@ -30,15 +30,21 @@ func (f flag) token(t state) state { return t << (4 * f) }
 func (s state) plus(t state) state {
 	many := (s|t)&(manyOlder*everySite) | (s&t&(oneOlder*everySite))<<1
 	one := (s | t) & (oneOlder * everySite) &^ (many >> 1)
-	return (s|t)&((newestToken|focusToken)*everySite) | one | many
+	return (s|t)&(newestToken*everySite|focusToken) | one | many
 }
 
-// retire counts the site's newest or focused object among the older ones.
-func (s state) retire(f flag, single state) state {
-	if s&f.token(single) == 0 {
+// recount returns s with a single object counted by another token.
+func (s state) recount(from, to state) state {
+	if s&from == 0 {
 		return s
 	}
-	return (s &^ f.token(single)).plus(f.token(oneOlder))
+	return (s &^ from).plus(to)
+}
+
+// tokens yields each token of a mask.
+func (s state) tokens(yield func(state) bool) {
+	for ; s != 0 && yield(s&-s); s &= s - 1 {
+	}
 }
 
 // count returns how many objects the tokens in mask stand for; 2 or more means several.

@@ -78,7 +78,11 @@ func (a *analysis) initial(site *heap.Site) states {
 func (a *analysis) age(g *graph, site *heap.Site) {
 	n, _ := a.newest(site)
 	if f, flagged := a.flags[site]; flagged {
-		g.retire(f, newestToken)
+		newest, older := f.token(newestToken), f.token(oneOlder)
+		g.rewrite(func(list []state, s state) []state { return append(list, s.recount(newest, older)) })
+		if g.focus&newest != 0 {
+			g.focus = g.focus&^newest | older
+		}
 	}
 	if g.nodes[n] == nil {
 		return
@@ -101,37 +105,50 @@ func (a *analysis) age(g *graph, site *heap.Site) {
 }
 
 // focusOn gives the flagged object that v points to a token of its own, and reports whether v
-// points to one. Each object that an older root reaches may or may not be reached by this one, but
-// all that lies below v is.
-func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) (found bool) {
+// points to one. Each object that such a root reaches may or may not be reached by this one, but all
+// that lies below v is.
+func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) bool {
 	if !a.funcs[in].stores {
 		return false // states stay fewer
 	}
+	var candidates state
+	var edges []edge
+	focused := true
 	for _, e := range g.from(local(v)) {
-		f, flagged := a.flags[a.sites[e.to.site()]]
-		if !flagged || e.to.single() {
-			continue
-		}
-		found = true
-		focus := f.token(focusToken)
-		if !slices.ContainsFunc(g.edges[e], func(s state) bool { return s&focus == 0 }) {
-			continue
-		}
-		g.refocused |= focus
-		g.rewrite(func(list []state, s state) []state {
-			s = s.retire(f, focusToken)
-			if s&f.token(oneOlder|manyOlder) != 0 {
-				list = append(list, s&^f.token(oneOlder)|focus)
-			}
-			return append(list, s)
-		})
-		for _, same := range g.from(local(v)) {
-			if same.to == e.to {
-				g.edges[same] = g.edges[same].filter(func(s state) bool { return s&focus != 0 })
-			}
+		if token := a.tokenOf(e.to); token != 0 {
+			candidates, edges = candidates|token, append(edges, e)
+			focused = focused && !slices.ContainsFunc(g.edges[e], func(s state) bool { return s&focusToken == 0 })
 		}
 	}
-	return found
+	if isOneObject := candidates&(candidates-1) == 0 && candidates&(newestToken*everySite) != 0; focused || isOneObject && g.focus&candidates == 0 {
+		return candidates != 0
+	}
+	g.unfocus()
+	g.focus, g.refocused = candidates, true
+	g.rewrite(func(list []state, s state) []state {
+		for token := range candidates.tokens {
+			if s&token != 0 || token&(oneOlder*everySite) != 0 && s&(token<<1) != 0 { // one of many leaves many
+				list = append(list, s&^token|focusToken)
+			}
+		}
+		return append(list, s)
+	})
+	for _, e := range edges {
+		g.edges[e] = g.edges[e].filter(func(s state) bool { return s&focusToken != 0 })
+	}
+	return true
+}
+
+// tokenOf returns the token that counts one object of a node, or 0 if the node is not flagged.
+func (a *analysis) tokenOf(n node) state {
+	switch f, flagged := a.flags[a.sites[n.site()]]; {
+	case !flagged:
+		return 0
+	case n.single():
+		return f.token(newestToken)
+	default:
+		return f.token(oneOlder)
+	}
 }
 
 // overwrite does the removal of a strong update, and reports whether an edge went. It applies if

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/parc/parc/cmd/parc/internal/gocmd"
+)
+
+const overview = `Parc runs the loops and statements marked //par:task on all cores, wherever it can
+prove that the program still does exactly the same.
+
+Usage:
+
+	parc <command> [arguments]
+
+The commands are:
+
+	build     go build, with tasks in parallel
+	run       go run, with tasks in parallel
+	test      go test, with tasks in parallel
+	install   go install, with tasks in parallel
+	explain   say how each task runs, and why
+	version   print parc's version
+	help      print help for a command, or for the topic "task"
+
+Any other command is passed to go unchanged.
+`
+
+const buildHelp = `usage: parc %[1]s [arguments of go %[1]s]
+
+Runs go %[1]s on rewritten copies of the annotated files. Every flag, argument, exit
+status and signal passes through, and no file of yours changes.
+
+It prints one line for each task that is sequential or mostly tail, and fails if
+such a sequential task has the option require. With coverage on, nothing is rewritten.
+
+See also: go help %[1]s, parc help task, parc help explain.
+`
+
+var topics = map[string]string{
+	"explain": `usage: parc explain [-json | -code] [-all] [-tests] [build flags] [packages]
+
+Prints each task's verdict, its guards, where its head, body and tail begin, and
+the reasons for them.
+
+	-json    print one JSON object instead
+	-code    print the generated code instead
+	-all     also list the loops without an annotation that would be parallel
+	-tests   analyse the packages with their tests, as parc test does
+
+A verdict is static (proven), guarded (proven, given a check at run time) or
+sequential (left as written).
+`,
+	"task": `//par:task stands on its own line above
+
+	a for loop           each iteration is a task
+	another statement    it is a task, and the code after it runs on
+	a function           each statement that calls it, in its package, is a task
+
+Options follow on the same line:
+
+	require   fail the build if the task would be sequential
+
+The built program reads GOMAXPROCS (the number of workers), PAR_STRESS=seed (shake
+the schedule, for testing) and PAR_STATS=file (keep counts of tasks there).
+`,
+	"version": "usage: parc version\n\nPrints parc's version and the Go release that built it.\n",
+	"help":    "usage: parc help [command]\n",
+}
+
+func help(args []string) int {
+	if len(args) == 0 {
+		fmt.Print(overview)
+		return success
+	}
+	switch topic := args[0]; {
+	case len(args) > 1:
+	case topic == "build" || topic == "run" || topic == "test" || topic == "install":
+		fmt.Printf(buildHelp, topic)
+		return success
+	case topics[topic] != "":
+		fmt.Print(topics[topic])
+		return success
+	}
+	return gocmd.Passthrough(append([]string{"help"}, args...))
+}
+
+func version(args []string) int {
+	if len(args) > 0 {
+		fmt.Fprint(os.Stderr, topics["version"])
+		return wrongUsage
+	}
+	release := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		release = info.Main.Version
+	}
+	fmt.Printf("parc version %s %s %s/%s\n", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return success
+}

@@ -1,0 +1,181 @@
+// Package depend is parc's third stage. It gives each task a verdict and, unless that is
+// sequential, a plan: its guards, its head, body and tail, and where its parent waits.
+package depend
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"slices"
+
+	"github.com/parc/parc/depend/internal/region"
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+	"github.com/parc/parc/shape"
+)
+
+// Plan decides how each task of a program runs. It never fails: a task whose analysis does is
+// sequential, and its report says so.
+func Plan(prog *source.Program) *plan.Program {
+	d := &decider{loops: map[ast.Stmt]*region.Result{}, groups: map[ast.Stmt]*region.Result{}}
+	failure := contain(func() (failure *region.Result) {
+		if len(prog.Tasks) == 0 {
+			return nil
+		}
+		facts, err := shape.Analyse(prog.Heap)
+		if err != nil {
+			return &region.Result{Reasons: []plan.Reason{{Message: err.Error()}}}
+		}
+		d.planner = region.NewPlanner(prog, facts)
+		return nil
+	})
+	out := &plan.Program{}
+	for _, task := range prog.Tasks {
+		results := []*region.Result{failure}
+		if fixed := task.File.Fixed; fixed != nil {
+			results[0] = &region.Result{Reasons: []plan.Reason{{Message: fixed.Message, Hint: fixed.Hint}}}
+		} else if failure == nil {
+			results = d.decide(task)
+		}
+		out.Reports = append(out.Reports, report(task, results))
+		for _, r := range results {
+			if r.Region != nil && !task.Implied && !slices.Contains(out.Regions, r.Region) {
+				out.Regions = append(out.Regions, r.Region)
+			}
+		}
+	}
+	return out
+}
+
+// contain turns a fault in parc itself into a reason.
+func contain(f func() *region.Result) (result *region.Result) {
+	defer func() {
+		if p := recover(); p != nil {
+			result = &region.Result{Reasons: []plan.Reason{{
+				Message: fmt.Sprintf("parc failed to analyse it (internal error: %v)", p),
+				Hint:    "please report this, with the function around the task",
+			}}}
+		}
+	}()
+	return f()
+}
+
+type decider struct {
+	planner *region.Planner
+	loops   map[ast.Stmt]*region.Result
+	groups  map[ast.Stmt]*region.Result // by each of their statements
+}
+
+// decide returns the regions that run a task, or else the reasons why there is none. A statement can
+// overlap both with the code after it and with later iterations of the loop around it.
+func (d *decider) decide(task *source.Task) []*region.Result {
+	if source.LoopBody(task.Stmt) != nil {
+		return []*region.Result{d.loop(task.File, task.Stmt, task.Path)}
+	}
+	var found, refused []*region.Result
+	note := func(r *region.Result) bool {
+		if r.Region == nil || !r.Works(task.Stmt) {
+			refused = append(refused, &region.Result{Reasons: r.Reasons})
+			return false
+		}
+		found = append(found, r)
+		return true
+	}
+	inner, grouped := ast.Node(task.Stmt), false
+	for i, outer := range task.Path {
+		if source.FuncBody(outer) != nil {
+			break
+		}
+		if source.LoopBody(outer) != nil {
+			note(d.loop(task.File, outer.(ast.Stmt), task.Path[i+1:]))
+			slices.Reverse(found) // the loop is what the user sees
+			if len(found) == 0 {
+				refused = slices.Concat(refused[len(refused)-1:], refused[:len(refused)-1])
+			}
+			break
+		}
+		if list, ok := source.List(outer); ok && !grouped {
+			grouped = note(d.group(task.File, list, inner.(ast.Stmt), task.Path[i:]))
+		}
+		inner = outer
+	}
+	if len(found) > 0 {
+		return found
+	}
+	return refused
+}
+
+func (d *decider) loop(file *source.File, loop ast.Stmt, path []ast.Node) *region.Result {
+	if d.loops[loop] == nil {
+		d.loops[loop] = contain(func() *region.Result { return d.planner.Loop(file, loop, path) })
+	}
+	return d.loops[loop]
+}
+
+func (d *decider) group(file *source.File, list []ast.Stmt, first ast.Stmt, path []ast.Node) *region.Result {
+	if d.groups[first] == nil {
+		r := contain(func() *region.Result { return d.planner.Group(file, list, slices.Index(list, first), path) })
+		d.groups[first] = r
+		if r.Region != nil {
+			for _, s := range r.Region.Stmts {
+				d.groups[s] = r
+			}
+		}
+	}
+	return d.groups[first]
+}
+
+func report(task *source.Task, results []*region.Result) *plan.Report {
+	r := &plan.Report{Task: task, Region: results[0].Region, Verdict: plan.Sequential, MostlyTail: results[0].MostlyTail}
+	for _, result := range results {
+		r.Guards, r.Proofs = union(r.Guards, result.Guards), union(r.Proofs, result.Proofs)
+		r.Reasons = union(r.Reasons, result.Reasons)
+		r.Wait = max(r.Wait, result.Wait)
+	}
+	if r.Region == nil && len(r.Reasons) == 0 {
+		r.Reasons = []plan.Reason{{Message: "the task has no work that can overlap", Hint: "annotate a statement that does more"}}
+	}
+	for word, given := range map[string]bool{"unordered": task.Unordered, "readahead": task.Readahead} {
+		if given {
+			r.Reasons = append(r.Reasons, plan.Reason{Message: "the option " + word + " is not supported yet, and is ignored"})
+		}
+	}
+	for i := range r.Reasons {
+		if !r.Reasons[i].Pos.IsValid() {
+			r.Reasons[i].Pos = task.Stmt.Pos()
+		}
+	}
+	if r.Region != nil {
+		r.Verdict = plan.Static
+		if len(r.Guards) > 0 {
+			r.Verdict = plan.Guarded
+		}
+		r.Head, r.Body, r.Tail = parts(task, r.Region)
+	}
+	return r
+}
+
+// parts returns where the head, the body and the first tail of a task begin.
+func parts(task *source.Task, r *plan.Region) (head, body, tail token.Pos) {
+	if r.Loop != nil && len(r.Loop.Head) > 0 {
+		head = r.Loop.Head[0].Pos()
+	}
+	for _, p := range r.Parts {
+		if r.Loop != nil || p.Stmts[0].Pos() <= task.Stmt.Pos() && task.Stmt.End() <= p.Stmts[len(p.Stmts)-1].End() {
+			body = p.Stmts[0].Pos()
+			if len(p.Cuts) > 0 {
+				tail = p.Cuts[0].Stmt.Pos()
+			}
+		}
+	}
+	return head, body, tail
+}
+
+func union[T comparable](list, more []T) []T {
+	for _, item := range more {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}

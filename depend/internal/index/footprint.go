@@ -1,0 +1,268 @@
+package index
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/plan"
+)
+
+// A Footprint is a stretch of memory that holds all the locations of an access in one task.
+type Footprint struct {
+	// base is a pointer or a map, whose object is meant, or else a slice or an array.
+	base  *Term
+	array bool
+
+	first Poly
+	dims  []dimension
+	open  bool // it runs from first to the end of the capacity
+	whole bool // nothing is known about the index but that it is in range
+}
+
+// Footprints returns the footprints of an access, smallest first.
+func (e *Env) Footprints(a *effect.Access) []*Footprint {
+	var found []*Footprint
+	if a.Via != nil {
+		facts := e.factsAt(point{a.Frame, a.Instr.SSA.Block()})
+		switch t := e.term(a.Frame, a.Via); a.Via.Type().Underlying().(type) {
+		case *types.Pointer:
+			found = e.around(placeAt(t), facts)
+		case *types.Map:
+			found = []*Footprint{{base: t}}
+		case *types.Slice:
+			found = e.elements(t, a, facts)
+		}
+	}
+	for _, anchor := range a.Object.Anchors {
+		if t := e.anchor(anchor); anchor.Object == a.Object && t != nil {
+			switch t.typ.Underlying().(type) {
+			case *types.Pointer, *types.Map:
+				found = append(found, &Footprint{base: t})
+			case *types.Slice:
+				found = append(found, &Footprint{base: t, array: true, open: true, whole: true})
+			}
+		}
+	}
+	return slices.DeleteFunc(found, func(f *Footprint) bool { return f.traits()&unfixed != 0 })
+}
+
+// around returns the footprints that hold a place: each array element and object that it lies in.
+func (e *Env) around(place *Term, facts []fact) []*Footprint {
+	switch place.op {
+	case pointee:
+		return []*Footprint{{base: place.x}}
+	case variable:
+		return []*Footprint{{base: addressOf(place, types.NewPointer(place.typ))}}
+	case field:
+		return e.around(place.x, facts)
+	case element:
+		f := &Footprint{base: place.x, array: true}
+		var ok bool
+		if f.first, f.dims, ok = e.sweep(place.args[0], facts); !ok {
+			f = e.between(place.x, place.args[1], place.args[2], facts)
+		}
+		if _, _, end := view(place.x); len(f.first) == 0 && len(f.dims) == 1 && f.dims[0].count.equal(end) && f.dims[0].stride.equal(number(1)) {
+			f.whole = true
+		}
+		return append([]*Footprint{f}, e.aroundArray(place.x, facts)...)
+	}
+	return nil
+}
+
+func (e *Env) aroundArray(base *Term, facts []fact) []*Footprint {
+	if _, isArray := base.typ.Underlying().(*types.Array); isArray {
+		return e.around(base, facts)
+	}
+	return nil
+}
+
+// between returns the footprint base[lo:hi].
+func (e *Env) between(base *Term, lo, hi Poly, facts []fact) *Footprint {
+	_, _, end := view(base)
+	if len(lo) == 0 && hi.equal(end) {
+		return &Footprint{base: base, array: true, dims: []dimension{{end, number(1)}}, whole: true}
+	}
+	if lo, hi, ok := e.steady(unclamp([]Poly{lo}, "max"), unclamp([]Poly{hi}, "min"), facts); ok {
+		if first, dims, ok := e.sweep(lo, facts); ok {
+			return &Footprint{base: base, array: true, first: first, dims: append(dims, dimension{hi.minus(lo), number(1)})}
+		}
+	}
+	return &Footprint{base: base, array: true, open: true, whole: true}
+}
+
+// elements returns the footprints of an access to a slice as a whole, by a builtin or in a callee.
+func (e *Env) elements(slice *Term, a *effect.Access, facts []fact) []*Footprint {
+	base, lo, hi := view(slice)
+	bounded := !a.Grows
+	if a.Callee != nil && bounded {
+		call := a.Instr.SSA.(ssa.CallInstruction).Common()
+		receivers := 0 // that are parameters of the callee, but not arguments of the call
+		if call.IsInvoke() {
+			receivers = 1
+		}
+		var extra []int
+		extra, bounded = extentOf(a.Callee, a.Arg+receivers, e.Sizes)
+		for _, i := range extra {
+			if i -= receivers; i < 0 {
+				bounded = false
+				break
+			}
+			hi = apply("max", hi, lo.plus(e.size(a.Frame, call.Args[i])))
+		}
+	}
+	f := e.between(base, lo, hi, facts)
+	if !bounded {
+		f = &Footprint{base: base, array: true, open: true, whole: true}
+		if lo.traits()&(unfixed|counted) == 0 {
+			f.first, f.whole = lo, len(lo) == 0
+		}
+	}
+	return append([]*Footprint{f}, e.aroundArray(base, facts)...)
+}
+
+// size returns an integer, or the length of a slice.
+func (e *Env) size(f *effect.Frame, v ssa.Value) Poly {
+	if isInteger(v.Type()) {
+		return e.integer(f, v)
+	}
+	_, lo, hi := view(e.term(f, v))
+	return hi.minus(lo)
+}
+
+// anchor returns the term for an anchor's reference, or nil if it lies in an array.
+func (e *Env) anchor(a effect.Anchor) *Term {
+	t := e.term(a.Frame, a.Value)
+	for cell := a.Cell; ; {
+		switch u := t.typ.Underlying().(type) {
+		case *types.Array, *types.Tuple:
+			return nil
+		case *types.Struct:
+			fields := e.Layout(u).Fields
+			i := len(fields) - 1
+			for fields[i] > cell {
+				i--
+			}
+			t, cell = e.field(t, i), cell-fields[i]
+		default:
+			return t
+		}
+	}
+}
+
+// Root returns an anchor as the footprint of one object, or nil if the head cannot evaluate it.
+func (e *Env) Root(a effect.Anchor) *Footprint {
+	t := e.anchor(a)
+	if t == nil || t.traits&unfixed != 0 {
+		return nil
+	}
+	if _, isFunc := t.typ.Underlying().(*types.Signature); isFunc {
+		return nil
+	}
+	return &Footprint{base: t}
+}
+
+func (f *Footprint) traits() traits {
+	all := f.base.traits | f.first.traits()
+	if f.base.op == unboxed {
+		all = f.base.x.traits
+	}
+	for _, d := range f.dims {
+		all |= d.count.traits() | d.stride.traits()
+	}
+	return all
+}
+
+// Varies reports whether the footprint depends on the iteration.
+func (f *Footprint) Varies() bool { return f.traits()&varying != 0 }
+
+// Spellable reports whether the head of a task can evaluate the footprint.
+func (f *Footprint) Spellable() bool { return f.traits()&(nameless|counted) == 0 }
+
+// MayPanic reports whether evaluating the footprint can panic.
+func (f *Footprint) MayPanic() bool { return f.traits()&mayPanic != 0 }
+
+// Indexed reports whether the footprint is a part of an array that is the same in every iteration.
+func (f *Footprint) Indexed() bool { return f.array && f.base.traits&varying == 0 }
+
+// SameBase reports whether two footprints are cut from one expression.
+func (f *Footprint) SameBase(g *Footprint) bool { return f.base.key == g.base.key }
+
+// ByIdentity reports whether two footprints overlap only if they start at one address.
+func ByIdentity(a, b *Footprint) bool {
+	if a.array || b.array {
+		return false
+	}
+	p, aPointer := a.base.typ.Underlying().(*types.Pointer)
+	q, bPointer := b.base.typ.Underlying().(*types.Pointer)
+	if !aPointer || !bPointer {
+		return !aPointer && !bPointer // two maps
+	}
+	_, isArray := p.Elem().Underlying().(*types.Array) // made from slices, they can overlap in part
+	return !isArray && types.Identical(p.Elem().Underlying(), q.Elem().Underlying())
+}
+
+// Key returns source for the address that identifies the footprint's object.
+func (f *Footprint) Key() string {
+	typ := f.base.typ
+	if f.base.op == unboxed {
+		typ = f.base.x.typ
+	}
+	switch typ.Underlying().(type) {
+	case *types.Pointer:
+		return fmt.Sprintf("%s.Root(%s)", plan.Runtime, f.base)
+	case *types.Slice:
+		return fmt.Sprintf("%s.SliceRoot(%s)", plan.Runtime, f.base)
+	}
+	return fmt.Sprintf("%s.ValueRoot(%s)", plan.Runtime, f.base)
+}
+
+// Span returns source for the footprint's addresses, and false if it has none to compare.
+func (f *Footprint) Span() (string, bool) {
+	if !f.array {
+		_, isPointer := f.base.typ.Underlying().(*types.Pointer)
+		return fmt.Sprintf("%s.Object(%s)", plan.Runtime, f.base), isPointer && f.base.op != unboxed
+	}
+	slice := f.base.String()
+	if _, isArray := f.base.typ.Underlying().(*types.Array); isArray {
+		slice = f.base.operand() + "[:]"
+	}
+	switch {
+	case f.open:
+		return fmt.Sprintf("%s.From(%s, %s)", plan.Runtime, slice, f.first), true
+	case f.whole:
+		return fmt.Sprintf("%s.All(%s)", plan.Runtime, slice), true
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s.At(%s, %s)", plan.Runtime, slice, f.first)
+	for _, d := range f.dims {
+		fmt.Fprintf(&text, ".Times(%s, %s)", d.count, d.stride)
+	}
+	return text.String(), true
+}
+
+// String describes the footprint to the user.
+func (f *Footprint) String() string {
+	first := f.first
+	rest, slope, ok := first.linear(counter)
+	if ok {
+		first = rest.plus(slope.times(atom(&Term{op: variable, name: "k", key: "k", typ: trips.typ})))
+	}
+	switch {
+	case !f.array || f.whole:
+		return strings.TrimPrefix(f.base.String(), "&")
+	case f.open:
+		return fmt.Sprintf("%s[%s:]", f.base.operand(), first)
+	case len(f.dims) == 0:
+		return fmt.Sprintf("%s[%s]", f.base.operand(), first)
+	}
+	end := first.plusConst(1)
+	for _, d := range f.dims {
+		end = end.plus(d.count.plusConst(-1).times(d.stride))
+	}
+	return fmt.Sprintf("%s[%s:%s]", f.base.operand(), first, end)
+}

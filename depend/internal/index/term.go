@@ -1,0 +1,226 @@
+// Package index describes the addresses that a task touches as expressions of the source.
+//
+// Integers are polynomials over terms: variables, lengths, loads that no task can change, and loop
+// counters. The counters of a task's own loops get ranges, as in generalized constant propagation
+// (Lam, section 5.3): a counter only moves one way from its start, and the branches that dominate
+// an access bound it on the other side. The bounds are symbolic, so no widening is needed.
+//
+// An access then has footprints: the object behind a pointer, or elements of an array given by a
+// first index and a count and stride for each loop. Two footprints are apart by arithmetic, or by a
+// check that generated code makes with the same expressions.
+//
+// Polynomials wrap as int does. Narrower arithmetic is not followed, and whatever rests on an order
+// between values that are not constants is left to the run-time check, which cannot overflow.
+package index
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/plan"
+)
+
+// A Term is an expression that is not integer arithmetic. A term for a place, such as a[i].f, also
+// stands for the value there.
+type Term struct {
+	op     op
+	x      *Term
+	args   []Poly
+	name   string // of a variable, field or operator
+	typ    types.Type
+	key    string // equal only for equal values
+	traits traits
+
+	loop  *induction // for an inner counter
+	value ssa.Value  // for a value that is not understood
+}
+
+type op uint8
+
+const (
+	opaque   op = iota // a value known only by its identity
+	variable           // name
+	address            // &x
+	pointee            // *x
+	field              // x.name
+	element            // x[args[0]], which lies in x[args[1]:args[2]] if x is a slice
+	window             // x[args[0]:args[1]]
+	length             // len(x)
+	operator           // name(args)
+	unboxed            // the pointer in the interface x
+)
+
+// traits say what a term depends on.
+type traits uint8
+
+const (
+	counted  traits = 1 << iota // the number of the iteration
+	perTask                     // a variable of the head
+	inner                       // a counter of one of the task's own loops
+	unknown                     // a value that may change within a task
+	nameless                    // something that generated code cannot spell
+	mayPanic                    // a pointer, index or divisor that may be bad
+
+	varying = counted | perTask
+	unfixed = inner | unknown
+)
+
+func newTerm(op op, x *Term, name string, typ types.Type, args ...Poly) *Term {
+	t := &Term{op: op, x: x, args: args, name: name, typ: typ, key: fmt.Sprint(op, name, "(")}
+	if x != nil {
+		t.key += x.key
+		t.traits = x.traits
+	}
+	if op == element {
+		args = args[:1] // the window says nothing about which element it is
+	}
+	for _, arg := range args {
+		t.key += arg.key()
+		t.traits |= arg.traits()
+	}
+	t.key += ")"
+	if op == pointee || op == element || op == window || op == operator && (name == "/" || name == "%") {
+		t.traits |= mayPanic
+	}
+	return t
+}
+
+func (t *Term) with(more traits) *Term {
+	marked := *t
+	marked.traits |= more
+	return &marked
+}
+
+// counter numbers the iterations of the region from 0, and trips is how many there are.
+var (
+	counter = &Term{op: opaque, key: "counter", traits: counted}
+	trips   = &Term{op: variable, key: "trips", name: plan.Trips, typ: types.Typ[types.Int]}
+)
+
+func addressOf(place *Term, typ types.Type) *Term {
+	if place.op == pointee {
+		return place.x
+	}
+	return newTerm(address, place, "", typ)
+}
+
+func placeAt(pointer *Term) *Term {
+	if pointer.op == address {
+		return pointer.x
+	}
+	var typ types.Type
+	if p, ok := pointer.typ.Underlying().(*types.Pointer); ok {
+		typ = p.Elem()
+	}
+	return newTerm(pointee, pointer, "", typ)
+}
+
+// view splits a slice or array into the one that it is cut from and its bounds in that.
+func view(t *Term) (base *Term, lo, hi Poly) {
+	if t.op == window {
+		return t.x, t.args[0], t.args[1]
+	}
+	if array, ok := t.typ.Underlying().(*types.Array); ok {
+		return t, nil, number(array.Len())
+	}
+	return t, nil, atom(newTerm(length, t, "", types.Typ[types.Int]))
+}
+
+// String returns the term as Go source.
+func (t *Term) String() string {
+	switch t.op {
+	case variable:
+		return t.name
+	case address:
+		return "&" + t.x.String()
+	case pointee:
+		return "*" + t.x.String()
+	case field:
+		if t.x.op == pointee {
+			return t.x.x.operand() + "." + t.name
+		}
+		return t.x.operand() + "." + t.name
+	case element:
+		if _, isSlice := t.x.typ.Underlying().(*types.Slice); isSlice && !t.args[2].equal(atom(newTerm(length, t.x, "", nil))) {
+			return fmt.Sprintf("%s[:%s][%s]", t.x.operand(), t.args[2], t.args[0]) // it may lie past len(x)
+		}
+		return fmt.Sprintf("%s[%s]", t.x.operand(), t.args[0])
+	case window:
+		return fmt.Sprintf("%s[%s:%s]", t.x.operand(), t.args[0], t.args[1])
+	case length:
+		return "len(" + t.x.String() + ")"
+	case operator:
+		if t.name == "min" || t.name == "max" {
+			return fmt.Sprintf("%s(%s, %s)", t.name, t.args[0], t.args[1])
+		}
+		return t.args[0].operand() + t.name + t.args[1].operand()
+	case unboxed:
+		return t.x.String()
+	}
+	return "?"
+}
+
+func (t *Term) operand() string {
+	if t.op == address || t.op == pointee || t.op == operator && t.name != "min" && t.name != "max" {
+		return "(" + t.String() + ")"
+	}
+	return t.String()
+}
+
+// String returns the polynomial as Go source of type int.
+func (p Poly) String() string {
+	if t, offset, ok := p.single(); ok && offset == 0 && types.Identical(t.typ, types.Typ[types.Int]) {
+		return t.String()
+	}
+	ordered := slices.Clone(p)
+	slices.SortStableFunc(ordered, func(a, b monomial) int { return a.rank() - b.rank() })
+	var text strings.Builder
+	for i, m := range ordered {
+		size := uint64(m.coef)
+		if m.coef < 0 {
+			size = -size
+			text.WriteString("-")
+		} else if i > 0 {
+			text.WriteString("+")
+		}
+		var factors []string
+		if size != 1 || m.key == "" {
+			factors = append(factors, fmt.Sprint(size))
+		}
+		for _, f := range m.factors {
+			if types.Identical(f.typ, types.Typ[types.Int]) {
+				factors = append(factors, f.operand())
+			} else {
+				factors = append(factors, "int("+f.String()+")")
+			}
+		}
+		text.WriteString(strings.Join(factors, "*"))
+	}
+	if text.Len() == 0 {
+		return "0"
+	}
+	return text.String()
+}
+
+// rank orders monomials as people write them: added ones, subtracted ones, the constant.
+func (m monomial) rank() int {
+	switch {
+	case m.key == "":
+		return 2
+	case m.coef < 0:
+		return 1
+	}
+	return 0
+}
+
+func (p Poly) operand() string {
+	c, isConst := p.constant()
+	if t, offset, ok := p.single(); isConst && c >= 0 || ok && offset == 0 && t.op != operator && t.op != pointee {
+		return p.String()
+	}
+	return "(" + p.String() + ")"
+}

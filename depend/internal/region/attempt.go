@@ -1,0 +1,268 @@
+package region
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+)
+
+// choices are the ways in which a candidate can be divided.
+type choices struct {
+	head, late   int  // top[:head] and top[late:] are the head of a loop
+	holdOutput   bool // bodies hold their output back
+	claimIndices bool // tasks claim elements of a shared array one by one
+}
+
+// An attempt divides a candidate into tasks under one set of choices.
+type attempt struct {
+	*candidate
+	choices
+	tasks span // the code that is not the head
+	parts []*part
+
+	views          map[*instance]*view
+	verdicts       map[[2]*touch]verdict
+	forced         map[token.Pos]*plan.Reason // operations that must be in the tail, by position
+	skippedIndices bool
+}
+
+// A part is one task's code while it is being split.
+type part struct {
+	*plan.Part
+	from, to int // its statements in top
+	span     span
+	whys     map[*plan.Cut]*plan.Reason
+
+	// exit is the first jump by which an earlier task may leave, or nil. If there is one, the
+	// part's work may turn out never to have happened.
+	exit      ast.Stmt
+	afterExit map[*instance]func(*effect.Access) bool
+}
+
+func (c *candidate) newAttempt(ch choices) *attempt {
+	return &attempt{
+		candidate: c, choices: ch, tasks: spanOf(c.top[ch.head:ch.late]...),
+		views: map[*instance]*view{}, verdicts: map[[2]*touch]verdict{}, forced: map[token.Pos]*plan.Reason{},
+	}
+}
+
+func (t *attempt) newPart(from, to int) *part {
+	p := &part{Part: &plan.Part{Stmts: t.top[from:to]}, from: from, to: to, span: spanOf(t.top[from:to]...)}
+	earlier := t.top[:from]
+	if t.loop != nil {
+		earlier = p.Stmts
+	}
+	if exits := t.exits(earlier); len(exits) > 0 {
+		p.exit, p.afterExit = exits[0], map[*instance]func(*effect.Access) bool{}
+		for _, in := range t.instances {
+			p.afterExit[in] = t.facts.Reachable(in.fn, t.liveAfter(in, exits))
+		}
+	}
+	return p
+}
+
+// guardPos is where claims are evaluated.
+func (t *attempt) guardPos() token.Pos {
+	if t.loop == nil {
+		return t.start
+	}
+	return t.tasks.from
+}
+
+func (t *attempt) inHead(s ast.Stmt) bool {
+	return t.loop != nil && (t.place[s] < t.head || t.place[s] >= t.late)
+}
+
+// precedes reports whether a statement belongs to a task that comes before one that runs p.
+func (t *attempt) precedes(s ast.Stmt, p *part) bool { return t.loop != nil || t.place[s] < p.from }
+
+// liveAfter returns the variables through which code may get to the heap after one of the jumps.
+func (t *attempt) liveAfter(in *instance, jumps []ast.Stmt) []heap.Var {
+	live := slices.Clone(in.fn.Params)
+	seen := map[*heap.Block]bool{}
+	var visit func(*heap.Block)
+	visit = func(b *heap.Block) {
+		if !seen[b] {
+			seen[b] = true
+			for _, instr := range b.Instrs {
+				live = slices.AppendSeq(live, instr.Uses)
+			}
+			for _, succ := range b.Succs {
+				visit(succ)
+			}
+		}
+	}
+	for _, b := range in.fn.Blocks {
+		for _, instr := range b.Instrs {
+			atomic := instr.Op == heap.Mark && len(t.lists(instr.Stmt)) == 0
+			if atomic && slices.ContainsFunc(jumps, func(j ast.Stmt) bool { return source.Within(j.Pos(), instr.Stmt) }) {
+				visit(b)
+			}
+			if instr.Mode == heap.Deferred {
+				live = slices.AppendSeq(live, instr.Uses)
+			}
+		}
+	}
+	return live
+}
+
+// ordered returns why a statement cannot run in the body, or nil. It looks at the statement's own
+// code, and not at the lists inside it; given a call, it looks only at that.
+func (t *attempt) ordered(p *part, s ast.Stmt, call *ast.CallExpr) *plan.Reason {
+	nodes := t.own(s)
+	concerns := func(pos token.Pos) bool { return call == nil || !source.Within(pos, s) || source.Within(pos, call) }
+	if call != nil {
+		nodes = slices.Collect(ast.Preorder(call))
+	} else if why := t.orderedJump(p, s); why != nil {
+		return why
+	}
+	for _, e := range t.events[s] {
+		if concerns(e.Top.Pos) && !t.holds(e.Event) {
+			return t.explainEvent(e.Event)
+		}
+	}
+	for _, m := range t.mentions(nodes) {
+		if why := t.orderedVariable(p, m); why != nil {
+			return why
+		}
+	}
+	for _, n := range nodes {
+		if why := t.forced[operatorPos(n)]; why != nil {
+			return why
+		}
+	}
+	for _, writes := range []bool{true, false} { // a write makes the clearer reason
+		for _, a := range t.byStmt[s] {
+			if a.Write == writes && concerns(a.pos) {
+				if why := t.orderedTouch(p, a); why != nil {
+					return why
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (t *attempt) orderedJump(p *part, s ast.Stmt) *plan.Reason {
+	if len(t.lists(s)) > 0 {
+		return nil
+	}
+	for _, jump := range t.jumps(s) {
+		if _, isDefer := jump.(*ast.DeferStmt); isDefer {
+			return because(jump.Pos(), "defer inside a function that the task calls", "a defer belongs to the function around the task")
+		}
+		if t.leaves(jump, p.span) {
+			return because(jump.Pos(), "", "%s leaves the task", keyword(jump))
+		}
+	}
+	return nil
+}
+
+func keyword(jump ast.Stmt) string {
+	if branch, ok := jump.(*ast.BranchStmt); ok {
+		return branch.Tok.String()
+	}
+	return "return"
+}
+
+// orderedTouch returns why an access must wait for its turn, or nil.
+func (t *attempt) orderedTouch(p *part, a *touch) *plan.Reason {
+	if a.Object.Fresh && !t.publishedByHead(a) {
+		return nil
+	}
+	for _, b := range t.rivals(a) {
+		if t.precedes(b.stmt, p) && t.conflicts(a, b) {
+			if v := t.resolve(a, b); v.remedy == nil {
+				return t.explainConflict(a, b, v.obstacle)
+			}
+		}
+	}
+	return t.speculative(p, a)
+}
+
+// speculative returns why an access must not happen before earlier tasks have ended, even if none of
+// their own accesses is in its way, or nil.
+func (t *attempt) speculative(p *part, a *touch) *plan.Reason {
+	if a.Object.Fresh && !t.publishedByHead(a) {
+		return nil
+	}
+	for _, e := range a.in.set.Events {
+		if t.precedes(e.Top.Stmt, p) && t.facts.Exposed(a.in.fn, e.Act, a.Access) {
+			return t.explainExposed(a, e)
+		}
+	}
+	if !a.Write || a.Object.Fresh || t.loop == nil && p.from == 0 {
+		return nil
+	}
+	if p.exit != nil && p.afterExit[a.in](a.Access) {
+		return t.explainVisible(a, p.exit.Pos(), "the "+keyword(p.exit))
+	}
+	if observer := a.in.unwinding.Observer(a.Access); observer != nil {
+		return t.explainVisible(a, observer.Pos, "a panic, through the code")
+	}
+	return nil
+}
+
+// rivals returns the accesses that can conflict with a, going by reads and writes alone.
+func (t *attempt) rivals(a *touch) []*touch {
+	if a.Write {
+		return a.in.touches
+	}
+	return a.in.writes
+}
+
+// orderedVariable returns why the use of a variable must wait for earlier tasks, or nil.
+func (t *attempt) orderedVariable(p *part, m mention) *plan.Reason {
+	v, ok := m.obj.(*types.Var)
+	if !ok || p.span.has(v.Pos()) {
+		return nil
+	}
+	if t.loop != nil {
+		if set := t.carried(v); set != nil {
+			return because(m.id.Pos(), carriedHint, "%s is set at %s and keeps its value from one iteration to the next", v.Name(), t.prog.Short(set.Pos()))
+		}
+		return nil
+	}
+	earlier := spanOf(t.top[:p.from]...)
+	set := v.Pos()
+	if id := t.assignedIn(v, earlier); id != nil && t.register(v) != nil {
+		set = id.Pos()
+	}
+	if earlier.has(set) && (t.register(v) == nil || !t.overwrites(p, v, m.id.Pos())) {
+		return because(m.id.Pos(), "put independent work between the task and this", "it needs %s, which the task sets at %s", v.Name(), t.prog.Short(set))
+	}
+	return nil
+}
+
+const carriedHint = "declare it inside the loop, or use it only after the expensive work"
+
+// carried returns where the tasks set an outer variable whose value outlives the iteration, or nil.
+func (t *attempt) carried(v *types.Var) *ast.Ident {
+	set := t.assignedIn(v, t.tasks)
+	if set == nil || t.register(v) == nil || t.whole.has(v.Pos()) || t.isScratch(v) {
+		return nil
+	}
+	return set
+}
+
+// overwrites reports whether the part sets all of a variable at pos, or has surely done so by then.
+func (t *attempt) overwrites(p *part, v *types.Var, pos token.Pos) bool {
+	for _, s := range p.Stmts {
+		assign, ok := s.(*ast.AssignStmt)
+		if !ok || assign.Tok != token.ASSIGN && assign.Tok != token.DEFINE {
+			continue
+		}
+		for _, target := range assign.Lhs {
+			if source.VarOf(t.info, target) == v && (target.Pos() == pos || s.End() <= pos) {
+				return true
+			}
+		}
+	}
+	return false
+}

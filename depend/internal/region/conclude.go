@@ -1,0 +1,231 @@
+package region
+
+import (
+	"cmp"
+	"go/ast"
+	"go/token"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+)
+
+// Weights, in SSA instructions.
+const (
+	someWork = 1  // less is no work at all
+	realWork = 24 // less cannot pay for copying a task's variables to another core
+)
+
+// bodyWeight estimates the work that the parts do in parallel.
+func (t *attempt) bodyWeight(parts ...*part) (total float64) {
+	for _, p := range parts {
+		t.eachStmt(p.Stmts, func(s ast.Stmt) {
+			if p.InBody[s] {
+				total += t.weight[s]
+			}
+		})
+		for _, cut := range p.Cuts {
+			total += t.hoistedWeight(cut)
+		}
+	}
+	return total
+}
+
+func (t *attempt) hoistedWeight(cut *plan.Cut) float64 {
+	if len(cut.Calls) == 0 {
+		return 0
+	}
+	s, in := source.Unlabel(cut.Stmt), t.instances[0]
+	var hoisted, all float64
+	t.costs.Each(in.fn, in.entry.SSA.Block(), func(instr ssa.Instruction, cost float64) {
+		if in.fn.Owner[instr] == s {
+			all += cost
+			if slices.ContainsFunc(cut.Calls, func(call *ast.CallExpr) bool { return source.Within(instr.Pos(), call) }) {
+				hoisted += cost
+			}
+		}
+	})
+	return t.weight[s] * hoisted / max(all, 1)
+}
+
+// conclude turns a division into a region, if it has work that can overlap.
+func (t *attempt) conclude(replaced []ast.Stmt) *Result {
+	var stmts []ast.Stmt
+	var cuts []*plan.Cut
+	for _, p := range t.parts {
+		stmts, cuts = append(stmts, p.Stmts...), append(cuts, p.Cuts...)
+	}
+	parallel := t.bodyWeight(t.parts...)
+	serial := t.weightOf(stmts...) - parallel
+	if t.loop != nil {
+		serial = t.weightOf(t.top...) - parallel
+	}
+	result := refuse(t.cutReasons()...)
+	if len(cuts) > 0 && (parallel < someWork || parallel < realWork && serial > parallel) {
+		return result
+	}
+	region := &plan.Region{File: t.file, Func: t.node, Stmts: replaced}
+	result.Proofs = []string{"escape"}
+	t.findGuards(region, result)
+	if why := t.planStopping(region); why != nil {
+		return refuse(why)
+	}
+	for _, p := range t.parts {
+		region.Parts = append(region.Parts, p.Part)
+		for _, s := range p.Stmts {
+			p.Sites = append(p.Sites, t.tasksIn(s, t.loop != nil)...)
+			if t.loop == nil {
+				region.Declares = append(region.Declares, t.declares(s)...)
+			}
+		}
+	}
+	if t.loop != nil {
+		region.Loop = t.loopPlan(t.parts[0])
+		region.Light = parallel < realWork && (len(cuts) > 0 || !region.Loop.Counted)
+		if t.annotated[t.loop] != nil {
+			t.parts[0].Sites = []token.Pos{t.loop.Pos()}
+		}
+	} else {
+		region.Light = t.overlap() < realWork
+	}
+	region.Recursive = t.isRecursive()
+	result.Region, result.MostlyTail = region, len(cuts) > 0 && serial > 2*parallel
+	result.Works = func(s ast.Stmt) bool {
+		return slices.ContainsFunc(t.parts, func(p *part) bool {
+			sub := *p
+			sub.Part = &plan.Part{Stmts: []ast.Stmt{s}, InBody: p.InBody}
+			sub.Cuts = slices.DeleteFunc(slices.Clone(p.Cuts), func(cut *plan.Cut) bool { return !source.Within(source.Unlabel(cut.Stmt).Pos(), s) })
+			return t.bodyWeight(&sub) >= min(realWork, t.weightOf(s)/2) && t.bodyWeight(&sub) > 0
+		})
+	}
+	return result
+}
+
+// cutReasons says why each tail begins where it does, the one that holds the most work first. If
+// the work itself could not run in parallel either, the reason for that comes before all.
+func (t *attempt) cutReasons() []*plan.Reason {
+	var reasons []*plan.Reason
+	for _, p := range t.parts {
+		cuts := slices.Clone(p.Cuts)
+		tailWeight := func(cut *plan.Cut) (total float64) {
+			for _, level := range cut.Levels {
+				total += t.weightOf(level.Rest...)
+			}
+			return total
+		}
+		slices.SortStableFunc(cuts, func(a, b *plan.Cut) int { return cmp.Compare(tailWeight(b), tailWeight(a)) })
+		var heaviest ast.Stmt
+		t.eachStmt(p.Stmts, func(s ast.Stmt) {
+			if heaviest == nil || t.weight[s] > t.weight[heaviest] {
+				heaviest = s
+			}
+		})
+		if !p.runsInBody(heaviest, token.NoPos) {
+			reasons = append(reasons, t.ordered(p, heaviest, nil))
+		}
+		for _, cut := range cuts {
+			reasons = append(reasons, p.whys[cut])
+		}
+	}
+	return reasons
+}
+
+// findGuards collects the remedies for all conflicts in which a body or the head takes part.
+func (t *attempt) findGuards(region *plan.Region, result *Result) {
+	partOf := func(a *touch) *part {
+		i := slices.IndexFunc(t.parts, func(p *part) bool { return p.from <= t.place[a.stmt] && t.place[a.stmt] < p.to })
+		if i < 0 {
+			return nil
+		}
+		return t.parts[i]
+	}
+	inTail := map[ast.Stmt]bool{}
+	for _, p := range t.parts {
+		for s := range t.tailStmts(p.Cuts...) {
+			inTail[s] = true
+		}
+	}
+	var claimed [][2]*touch
+	for _, in := range t.instances {
+		for _, a := range in.touches {
+			p := partOf(a)
+			if inTail[a.stmt] && len(a.Object.Publishers) > 0 {
+				region.LateFree = true // a later task may get to the object once the claim is free
+			}
+			if !t.inHead(a.stmt) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
+				continue
+			}
+			for _, b := range t.rivals(a) {
+				if t.inHead(a.stmt) && t.inHead(b.stmt) || !t.precedes(b.stmt, p) || !t.conflicts(a, b) {
+					continue
+				}
+				r := t.resolve(a, b).remedy
+				result.Proofs = appendNew(result.Proofs, r.proof)
+				if r.check != nil {
+					region.Checks = appendNew(region.Checks, *r.check)
+				}
+				if r.claims != nil {
+					claimed = append(claimed, [2]*touch{a, b})
+					p.Claims = addClaim(p.Claims, r.claims[0])
+					partOf(b).Claims = addClaim(partOf(b).Claims, r.claims[1])
+					region.LateFree = region.LateFree || inTail[b.stmt]
+				}
+			}
+		}
+	}
+	if p := t.parts[0]; t.loop != nil && len(p.Claims) > 1 {
+		if claim, ok := t.oneRoot(claimed); ok {
+			p.Claims, result.Proofs = []plan.Claim{claim}, appendNew(result.Proofs, "reach")
+		}
+	}
+	for _, check := range region.Checks {
+		result.Guards = appendNew(result.Guards, check.Why)
+	}
+	for _, p := range t.parts {
+		for _, claim := range p.Claims {
+			result.Guards = appendNew(result.Guards, claim.Why)
+		}
+	}
+	region.LateFree = region.LateFree && slices.ContainsFunc(t.parts, func(p *part) bool { return len(p.Claims) > 0 })
+}
+
+func appendNew[T comparable](list []T, s T) []T {
+	if slices.Contains(list, s) {
+		return list
+	}
+	return append(list, s)
+}
+
+// addClaim adds a claim. One to write covers one to read.
+func addClaim(claims []plan.Claim, claim plan.Claim) []plan.Claim {
+	i := slices.IndexFunc(claims, func(other plan.Claim) bool { return other.Source == claim.Source })
+	if i < 0 {
+		return append(claims, claim)
+	}
+	if claim.Write {
+		claims[i] = claim
+	}
+	return claims
+}
+
+// isRecursive reports whether the bodies call the declared function around them, and that function
+// can be given a parameter for the depth.
+func (t *attempt) isRecursive() bool {
+	decl, ok := t.node.(*ast.FuncDecl)
+	if !ok || t.callsRecover(decl.Body) != nil {
+		return false
+	}
+	self := t.info.Defs[decl.Name]
+	for _, fields := range []*ast.FieldList{decl.Recv, decl.Type.Params, decl.Type.TypeParams} {
+		if fields != nil && slices.ContainsFunc(fields.List, func(f *ast.Field) bool {
+			return len(f.Names) == 0 || slices.ContainsFunc(f.Names, func(id *ast.Ident) bool { return id.Name == "_" })
+		}) {
+			return false
+		}
+	}
+	return slices.ContainsFunc(t.parts, func(p *part) bool {
+		return slices.ContainsFunc(t.bodyNodes(p), func(n ast.Node) bool { return source.SelfCall(t.info, n, self) != nil })
+	})
+}

@@ -1,0 +1,135 @@
+package region
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/parc/parc/internal/source"
+)
+
+// hoistable returns the calls in an ordered statement that the body can still make, as f(x) in
+// sum += f(x). Go makes a statement's calls from left to right, so they are the first ones.
+func (t *attempt) hoistable(p *part, s ast.Stmt) []*ast.CallExpr {
+	h := hoister{attempt: t, part: p, stmt: s}
+	for _, e := range firstEvaluated(s) {
+		if !h.visit(e) {
+			break
+		}
+	}
+	return h.calls
+}
+
+// firstEvaluated returns the expressions that a statement evaluates, once, before it does anything.
+func firstEvaluated(s ast.Stmt) []ast.Expr {
+	switch s := s.(type) {
+	case *ast.AssignStmt:
+		return slices.Concat(s.Lhs, s.Rhs)
+	case *ast.IncDecStmt:
+		return []ast.Expr{s.X}
+	case *ast.SendStmt:
+		return []ast.Expr{s.Chan, s.Value}
+	case *ast.ReturnStmt:
+		return s.Results
+	case *ast.ExprStmt:
+		if call, ok := ast.Unparen(s.X).(*ast.CallExpr); ok {
+			return append([]ast.Expr{call.Fun}, call.Args...)
+		}
+	case *ast.DeclStmt:
+		if spec, ok := firstSpec(s).(*ast.ValueSpec); ok {
+			return spec.Values
+		}
+	case *ast.IfStmt:
+		if s.Init != nil {
+			return firstEvaluated(s.Init)
+		}
+		return []ast.Expr{s.Cond}
+	case *ast.SwitchStmt:
+		if s.Init != nil {
+			return firstEvaluated(s.Init)
+		}
+		return []ast.Expr{s.Tag}
+	case *ast.RangeStmt:
+		return []ast.Expr{s.X}
+	}
+	return nil
+}
+
+func firstSpec(s *ast.DeclStmt) ast.Spec {
+	if decl := s.Decl.(*ast.GenDecl); decl.Tok == token.VAR && len(decl.Specs) > 0 {
+		return decl.Specs[0]
+	}
+	return nil
+}
+
+type hoister struct {
+	*attempt
+	part  *part
+	stmt  ast.Stmt
+	calls []*ast.CallExpr
+}
+
+// visit hoists the calls of an expression, and reports whether later ones may follow them.
+func (h *hoister) visit(e ast.Expr) bool {
+	if e == nil || h.info.Types[e].Value != nil || h.info.Types[e].IsType() {
+		return true
+	}
+	switch e := e.(type) {
+	case *ast.Ident, *ast.FuncLit:
+		return true
+	case *ast.ParenExpr:
+		return h.visit(e.X)
+	case *ast.SelectorExpr:
+		return h.visit(e.X)
+	case *ast.StarExpr:
+		return h.visit(e.X)
+	case *ast.IndexExpr:
+		return h.visit(e.X) && h.visit(e.Index)
+	case *ast.KeyValueExpr:
+		return h.visit(e.Key) && h.visit(e.Value)
+	case *ast.UnaryExpr:
+		return h.visit(e.X) && e.Op != token.ARROW
+	case *ast.BinaryExpr:
+		return h.visit(e.X) && e.Op != token.LAND && e.Op != token.LOR && h.visit(e.Y)
+	case *ast.CompositeLit:
+		_, isMap := source.Core(h.info.TypeOf(e)).(*types.Map)
+		return !isMap && h.visitAll(e.Elts)
+	case *ast.SliceExpr: // the compiler checks its bounds in order with the calls
+		h.visitAll([]ast.Expr{e.X, e.Low, e.High, e.Max})
+	case *ast.TypeAssertExpr:
+		h.visit(e.X)
+	case *ast.CallExpr:
+		return h.visitCall(e)
+	}
+	return false
+}
+
+func (h *hoister) visitAll(list []ast.Expr) bool {
+	return !slices.ContainsFunc(list, func(e ast.Expr) bool { return !h.visit(e) })
+}
+
+func (h *hoister) visitCall(call *ast.CallExpr) bool {
+	fun := h.info.Types[call.Fun]
+	if !fun.IsType() && !fun.IsBuiltin() && h.canKeep(call) && h.ordered(h.part, h.stmt, call) == nil {
+		h.calls = append(h.calls, call)
+		return true
+	}
+	operands := h.visit(call.Fun) && h.visitAll(call.Args)
+	_, isNumber := source.Core(h.info.TypeOf(call)).(*types.Basic)
+	return operands && fun.IsType() && isNumber && !isString(h.info.TypeOf(call))
+}
+
+func isString(t types.Type) bool {
+	basic, ok := source.Core(t).(*types.Basic)
+	return ok && basic.Info()&types.IsString != 0
+}
+
+// canKeep reports whether a call's results can be stored for the tail.
+func (h *hoister) canKeep(call *ast.CallExpr) bool {
+	result := h.info.TypeOf(call)
+	if tuple, ok := result.(*types.Tuple); ok && tuple.Len() == 0 {
+		return false
+	}
+	return h.file.Spellable(result, h.start) != nil
+}

@@ -1,0 +1,189 @@
+package region
+
+import (
+	"go/ast"
+	"go/token"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/depend/internal/cost"
+	"github.com/parc/parc/depend/internal/index"
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+)
+
+// An instance is the candidate in one lowering of its function. Generic code has one for each
+// instantiation, and the one plan must be right for them all.
+type instance struct {
+	fn     *heap.Func
+	entry  *heap.Instr     // the mark where a task begins
+	header *ssa.BasicBlock // of a loop
+	inside map[ssa.Instruction]bool
+
+	set       *effect.Set
+	touches   []*touch
+	writes    []*touch
+	loads     map[frameInstr][]*touch
+	unwinding effect.Unwinding
+
+	// general evaluates addresses in terms of the iteration's number and of what no task changes.
+	general *view
+}
+
+type frameInstr struct {
+	frame *effect.Frame
+	instr ssa.Instruction
+}
+
+// A touch is an access, placed in the source.
+type touch struct {
+	*effect.Access
+	in   *instance
+	stmt ast.Stmt
+	pos  token.Pos // in stmt, or NoPos if it may be anywhere in it
+}
+
+func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
+	in := &instance{fn: mark.Func, entry: mark, inside: map[ssa.Instruction]bool{}}
+	if c.unwinding[in.fn] == nil {
+		c.unwinding[in.fn] = c.facts.Unwinding(in.fn)
+	}
+	in.unwinding = c.unwinding[in.fn]
+	var repeated map[*ssa.BasicBlock]bool
+	if c.loop != nil {
+		if repeated = in.findLoop(mark); repeated == nil {
+			return nil, because(c.start, "annotate the statements in it instead", "the loop never runs a second iteration")
+		}
+	}
+	for instr, owner := range in.fn.Owner {
+		place, ok := c.place[owner]
+		in.inside[instr] = ok && (place != control || repeated[instr.Block()])
+	}
+	region := &effect.Region{Func: in.fn}
+	for instr := range in.fn.Instrs {
+		switch {
+		case !in.inside[instr.SSA]:
+		case instr.Op == heap.Phi && instr.SSA.Block() == in.header:
+			region.Carried = append(region.Carried, instr)
+		default:
+			region.Instrs = append(region.Instrs, instr)
+		}
+	}
+	err := c.findEffects(in, region)
+	if err == nil {
+		if region.Forward = c.forwardedLoads(in); len(region.Forward) > 0 {
+			err = c.findEffects(in, region)
+		}
+	}
+	if err != nil {
+		return nil, because(c.start, "move part of the work out of the task", "%v", err)
+	}
+	return in, nil
+}
+
+// findLoop finds the loop that begins after a mark, and returns its blocks.
+func (in *instance) findLoop(mark *heap.Instr) map[*ssa.BasicBlock]bool {
+	for instr := range in.fn.Instrs {
+		if instr.Op == heap.Mark && instr.Repeats && instr.Stmt == mark.Stmt {
+			in.entry = instr
+		}
+	}
+	for block := in.entry.SSA.Block(); block != nil && block != mark.SSA.Block(); block = block.Idom() {
+		if blocks := cost.Loop(block); blocks[in.entry.SSA.Block()] {
+			in.header = block
+			return blocks
+		}
+	}
+	return nil
+}
+
+func (c *candidate) findEffects(in *instance, region *effect.Region) (err error) {
+	if in.set, err = c.facts.Effects(region); err != nil {
+		return err
+	}
+	in.touches, in.writes, in.loads = nil, nil, map[frameInstr][]*touch{}
+	type identity struct {
+		top          *heap.Instr
+		object       *effect.Object
+		offset       int
+		class        heap.Class
+		write, grows bool
+		via          frameInstr
+		arg          int
+	}
+	seen := map[identity]bool{}
+	for _, a := range in.set.Accesses {
+		id := identity{a.Top, a.Object, a.Offset, a.Class, a.Write, a.Grows, frameInstr{}, a.Arg}
+		if a.Via != nil {
+			id.via = frameInstr{a.Frame, a.Instr.SSA}
+		}
+		if seen[id] {
+			continue
+		}
+		seen[id] = true
+		t := &touch{Access: a, in: in, stmt: a.Top.Stmt}
+		if source.Within(a.Top.Pos, t.stmt) {
+			t.pos = a.Top.Pos
+		}
+		in.touches = append(in.touches, t)
+		if a.Write {
+			in.writes = append(in.writes, t)
+		} else {
+			in.loads[id.via] = append(in.loads[id.via], t)
+		}
+	}
+	in.general = c.newView(in, c.names(in, nil))
+	return nil
+}
+
+// writers returns the writes that may change what a load reads.
+func (c *candidate) writers(in *instance, frame *effect.Frame, load ssa.Instruction) []*touch {
+	var found []*touch
+	for _, read := range in.loads[frameInstr{frame, load}] {
+		for _, w := range in.writes {
+			private := w.Object.Fresh && len(w.Object.Publishers) == 0 && w.Object != read.Object
+			if !private && c.facts.MayAlias(read.Access, w.Access) {
+				found = append(found, w)
+			}
+		}
+	}
+	return found
+}
+
+// stable reports whether a load reads the same value all through the region.
+func (c *candidate) stable(in *instance, frame *effect.Frame, load ssa.Instruction) bool {
+	reads := in.loads[frameInstr{frame, load}]
+	return len(c.writers(in, frame, load)) == 0 && !slices.ContainsFunc(reads, func(read *touch) bool {
+		return read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool {
+			return c.facts.Exposed(in.fn, e.Act, read.Access)
+		})
+	})
+}
+
+// forwardedLoads finds the loads that can only read what the same task has just stored, as in
+// rows[i] = make(...) followed by rows[i][j] = x.
+func (c *candidate) forwardedLoads(in *instance) map[*heap.Instr]heap.Var {
+	forward := map[*heap.Instr]heap.Var{}
+	root := in.set.Frames[0]
+	for _, load := range in.set.Region.Instrs {
+		if _, plain := load.SSA.(*ssa.UnOp); !plain || load.Op != heap.Load || load.Dst == 0 || load.Silent || len(in.fn.Values[load.SSA.(ssa.Value)]) != 1 {
+			continue
+		}
+		writers := c.writers(in, root, load.SSA)
+		if len(writers) == 0 || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool {
+			return c.facts.Exposed(in.fn, e.Act, writers[0].Access)
+		}) {
+			continue
+		}
+		store := writers[0].Top
+		_, plain := store.SSA.(*ssa.Store)
+		sole := !slices.ContainsFunc(writers, func(w *touch) bool { return w.Top != store || w.Object.Fresh })
+		if plain && sole && store.Offset == load.Offset && index.Dominates(store.SSA, load.SSA) && in.general.SamePlace(store.Via, load.Via) {
+			forward[load] = store.Src
+		}
+	}
+	return forward
+}

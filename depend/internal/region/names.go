@@ -1,0 +1,137 @@
+package region
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/depend/internal/index"
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+)
+
+// A view is the index analysis of an instance under one choice of names.
+type view struct {
+	*index.Env
+	footprints map[*touch][]*index.Footprint
+}
+
+func (c *candidate) newView(in *instance, names map[ssa.Value]index.Name) *view {
+	return &view{footprints: map[*touch][]*index.Footprint{}, Env: index.NewEnv(index.Scope{
+		Set: in.set, Pkg: c.file.Pkg.Types, Sizes: c.file.Pkg.Sizes, Layout: c.prog.Heap.Layout,
+		Header: in.header, Names: names,
+		Inside: func(v ssa.Value) bool { return in.computes(v) },
+		Stable: func(f *effect.Frame, load ssa.Instruction) bool { return c.stable(in, f, load) },
+		Global: func(g *ssa.Global) string {
+			obj := c.file.Pkg.Types.Scope().Lookup(g.Name())
+			if obj == nil || obj.Pos() != g.Pos() || !c.file.Sees(obj, c.start) || c.redeclares(obj) {
+				return ""
+			}
+			return g.Name()
+		},
+	})}
+}
+
+func (v *view) of(t *touch) []*index.Footprint {
+	if _, done := v.footprints[t]; !done {
+		v.footprints[t] = v.Footprints(t.Access)
+	}
+	return v.footprints[t]
+}
+
+func (in *instance) computes(v ssa.Value) bool {
+	instr, ok := v.(ssa.Instruction)
+	return ok && in.inside[instr]
+}
+
+// redeclares reports whether the candidate declares something else with an object's name.
+func (c *candidate) redeclares(obj types.Object) bool {
+	stmts := c.top
+	if c.loop != nil {
+		stmts = []ast.Stmt{c.loop}
+	}
+	for _, n := range nodesOf(stmts) {
+		if id, ok := n.(*ast.Ident); ok && id.Name == obj.Name() && c.info.Defs[id] != nil && c.info.Defs[id] != obj {
+			return true
+		}
+	}
+	return false
+}
+
+// names finds the variables that hold SSA values where guards are evaluated. Without an attempt that
+// is before the region, and with one it is when the head has run.
+func (c *candidate) names(in *instance, at *attempt) map[ssa.Value]index.Name {
+	names := map[ssa.Value]index.Name{}
+	for _, block := range in.fn.SSA.Blocks {
+		for _, instr := range block.Instrs {
+			ref, ok := instr.(*ssa.DebugRef)
+			if !ok || !c.whole.has(ref.Expr.Pos()) {
+				continue
+			}
+			if r, ok := c.loop.(*ast.RangeStmt); ok && c.counting.operand && ref.Expr == ast.Unparen(r.X) && !ref.IsAddr {
+				names[ref.X] = index.Name{Text: plan.Range}
+			}
+			if _, named := names[ref.X]; !named {
+				if name, ok := c.nameOf(in, ref, at); ok {
+					names[ref.X] = name
+				}
+			}
+		}
+	}
+	c.nameAddresses(in, names)
+	return names
+}
+
+func (c *candidate) nameOf(in *instance, ref *ssa.DebugRef, at *attempt) (index.Name, bool) {
+	v := source.VarOf(c.info, ref.Expr)
+	if _, isConst := ref.X.(*ssa.Const); v == nil || ref.IsAddr || isConst {
+		return index.Name{}, false
+	}
+	name := index.Name{Text: v.Name()}
+	if !c.whole.has(v.Pos()) && c.assignedIn(v, c.whole) == nil {
+		return name, c.register(v) != nil && !in.computes(ref.X) && (at == nil || c.file.Sees(v, at.guardPos()))
+	}
+	if at == nil || c.loop == nil || !c.file.Sees(v, at.guardPos()) || c.addressed[v].IsValid() {
+		return name, false
+	}
+	name.PerTask = true
+	setOnce := len(c.assigned[v]) == 0 && c.whole.has(v.Pos()) && v.Pos() == ref.Expr.Pos() && !c.isClauseVar(v)
+	usedAsHandedOut := at.tasks.has(ref.Expr.Pos()) && c.assignedIn(v, at.tasks) == nil && c.register(v) != nil
+	return name, setOnce || usedAsHandedOut
+}
+
+// isClauseVar reports whether the init statement of the loop declares v.
+func (c *candidate) isClauseVar(v *types.Var) bool {
+	loop, ok := c.loop.(*ast.ForStmt)
+	return ok && loop.Init != nil && source.Within(v.Pos(), loop.Init)
+}
+
+// nameAddresses names the outer variables that live in memory.
+func (c *candidate) nameAddresses(in *instance, names map[ssa.Value]index.Name) {
+	add := func(addr ssa.Value, name string) {
+		_, obj := c.file.Pkg.Types.Scope().Innermost(c.start).LookupParent(name, c.start)
+		if obj != nil && obj.Pos() == addr.Pos() && addr.Pos() != token.NoPos && !c.redeclares(obj) {
+			names[addr] = index.Name{Text: name, Address: true}
+		}
+	}
+	for _, fv := range in.fn.SSA.FreeVars {
+		add(fv, fv.Name())
+	}
+	for _, block := range in.fn.SSA.Blocks {
+		for _, instr := range block.Instrs {
+			switch v := instr.(type) {
+			case *ssa.Alloc:
+				if !in.inside[v] {
+					add(v, v.Comment)
+				}
+			case *ssa.Phi: // of the copies that each iteration of an outer loop has
+				if !in.inside[v] && c.memory[v.Pos()] {
+					add(v, v.Comment)
+				}
+			}
+		}
+	}
+}

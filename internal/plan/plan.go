@@ -1,0 +1,164 @@
+// Package plan is what the depend stage decides and the transform stage carries out.
+package plan
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/parc/parc/internal/source"
+)
+
+// A Program is the plan for all tasks.
+type Program struct {
+	Reports []*Report // one for each task, in source order
+	Regions []*Region
+}
+
+// A Verdict says how a task runs.
+type Verdict string
+
+const (
+	Static     Verdict = "static"
+	Guarded    Verdict = "guarded"
+	Sequential Verdict = "sequential"
+)
+
+// A Report is what the user is told about one task.
+type Report struct {
+	Task    *source.Task
+	Region  *Region // nil if the task is sequential
+	Verdict Verdict
+	Guards  []string
+	Proofs  []string
+	Reasons []Reason
+
+	Head, Body, Tail, Wait token.Pos // where each begins, if there is one
+	MostlyTail             bool
+}
+
+// A Reason says why code is sequential, in a tail, or behind a wait.
+type Reason struct {
+	Pos           token.Pos
+	Message, Hint string
+}
+
+// A Region is code that runs as tasks: a loop, or a group of statements that run side by side.
+// All its tasks have ended when control leaves it.
+type Region struct {
+	File  *source.File
+	Func  ast.Node   // the innermost function around it
+	Stmts []ast.Stmt // what it replaces, with their labels
+	Loop  *Loop      // nil for a group
+	Parts []*Part    // a loop has one, which each iteration runs
+
+	Declares []*types.Var // by the statements of a group, for the code after it
+	Checks   []Guard      // made once; if one fails, the original code runs
+
+	Polls []ast.Node      // loops, gotos and recursive functions where a stopped task must notice
+	Holds []*ast.ExprStmt // output that a body holds back until its turn
+
+	Joins     bool // the program may go on after a task leaves, so later ones must stop first
+	Watched   bool // a tail must not have to wait for a later body to end
+	LateFree  bool // claims last until a task's tail has run
+	Light     bool // its tasks are too small to ever pay
+	Recursive bool // its bodies call Func, a declared function that can be split by depth
+}
+
+// A Loop is the control of a loop region.
+type Loop struct {
+	Stmt ast.Stmt
+	// Head runs in order before a task is handed out, and Late after it.
+	Head, Late []ast.Stmt
+
+	// Trips is source for the number of iterations, or "" if that is not known in advance.
+	Trips string
+	// Operand is set if a range's operand must be evaluated once, into the variable Range.
+	Operand bool
+	// Counted is set if there is no head, and Bindings give a task's variables from its number.
+	Counted  bool
+	Bindings []Binding
+}
+
+// In source text in a plan, these stand for names that the transform picks.
+const (
+	Runtime = "·rt"
+	Trips   = "·trips"
+	Range   = "·range"
+	Number  = "·number" // of the iteration, from 0
+)
+
+// A Binding is a loop variable and source for its value.
+type Binding struct {
+	Var
+	Value string
+}
+
+// A Guard is source for a run-time test, and the reason for it.
+type Guard struct {
+	Source   string
+	Why      string
+	MayPanic bool
+}
+
+// A Claim is something that a task will touch. Tasks whose claims collide run in order.
+type Claim struct {
+	Guard
+	Write bool
+	Span  bool // Source is a range of addresses, and not the address of a root
+}
+
+// A Part is the code of one task.
+type Part struct {
+	Sites  []token.Pos // the annotated statements in it
+	Stmts  []ast.Stmt
+	InBody map[ast.Stmt]bool // the statements, at any depth, that the body runs
+	Claims []Claim
+	Cuts   []*Cut
+
+	Inputs    []Var // set by the head
+	Snapshots []Var // outer variables, copied before the first task starts
+	Privates  []Var // outer variables that each task sets in a copy of its own
+	Commits   []Var // the privates to copy back if a body runs to its end
+}
+
+// A Var is a variable that crosses from one part of a task to the next.
+type Var struct {
+	*types.Var
+	ByRef  bool // its address has been taken, so that is what crosses
+	Unread bool // the code that it crosses to only sets it
+
+	// Scope is where it is declared. In list k of a cut's path that is 2k+1, and in the header of the
+	// statement around that list it is 2k. So a loop's own variables have 0, and outer ones Outer.
+	Scope int
+}
+
+// Outer is the Scope of a variable that outlives the task.
+const Outer = -1
+
+// A Cut is a place where the body stops and the tail takes over.
+type Cut struct {
+	Stmt   ast.Stmt        // the first statement of the tail, with its labels
+	Calls  []*ast.CallExpr // calls in it that the body still makes
+	Saves  []Var
+	Levels []Level // what the tail runs, from the outermost list to the one that holds Stmt
+	Leaves bool    // the tail surely leaves the region, so no later task matters
+}
+
+// A Level is the rest of one statement list.
+type Level struct {
+	Rest []ast.Stmt
+	// Breaks is set if the list is a clause of a switch, and a break in the tail ends it.
+	Breaks bool
+}
+
+// Drop takes a region out of the plan, and makes the tasks that rested on it sequential.
+func (p *Program) Drop(r *Region, why Reason) {
+	p.Regions = slices.DeleteFunc(p.Regions, func(other *Region) bool { return other == r })
+	for _, report := range p.Reports {
+		if report.Region == r {
+			*report = Report{Task: report.Task, Verdict: Sequential, Reasons: []Reason{why}}
+		}
+	}
+}

@@ -1,0 +1,166 @@
+package rt
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+// Polls and held output sit in the program's own functions, which do not know which task calls them.
+// So the workers of a region that needs either register their goroutine's number. Looking that up
+// takes microseconds, and is done only while some task is being stopped or may hold output.
+var (
+	stopping atomic.Int32 // batches that are cancelled and still run
+	_        [124]byte
+	tracking atomic.Int32 // regions
+	holding  atomic.Int32
+	workers  map[uint64]*batch // guarded by the scheduler's lock
+)
+
+// A goroutine is a worker's entry in the registry.
+type goroutine struct {
+	id      uint64
+	entered bool
+}
+
+func (g *goroutine) identify() {
+	if g.id != 0 {
+		return
+	}
+	var header [32]byte // "goroutine 18 [running]:"
+	for _, c := range header[len("goroutine "):runtime.Stack(header[:], false)] {
+		if c < '0' || c > '9' {
+			break
+		}
+		g.id = g.id*10 + uint64(c-'0')
+	}
+}
+
+func (g *goroutine) enter(b *batch) {
+	if workers == nil {
+		workers = map[uint64]*batch{}
+	}
+	workers[g.id], g.entered = b, true
+}
+
+func (g *goroutine) leave() {
+	if g.entered {
+		delete(workers, g.id)
+		g.entered = false
+	}
+}
+
+// current returns the tracked batch that the calling goroutine runs, or nil.
+func current() *batch {
+	var self goroutine
+	self.identify()
+	sched.Lock()
+	defer sched.Unlock()
+	return workers[self.id]
+}
+
+func (r *region) track() {
+	if tracking.Load() > 0 {
+		r.outer = current()
+	}
+	if r.tracked = r.site.mode&(Joins|Holds) != 0 || r.outer != nil; r.tracked {
+		tracking.Add(1)
+	}
+	if r.site.mode&Holds != 0 {
+		holding.Add(1)
+	}
+}
+
+func (r *region) untrack() {
+	if r.tracked {
+		tracking.Add(-1)
+	}
+	if r.site.mode&Holds != 0 {
+		holding.Add(-1)
+	}
+}
+
+// stopped is the panic that ends a task whose work no longer counts.
+type stopped struct{}
+
+// Poll ends the calling task if an earlier one has left or panicked. It is inlined, and is one load.
+func Poll() {
+	if stopping.Load() != 0 {
+		poll()
+	}
+}
+
+//go:noinline
+func poll() {
+	if b := current(); b.cancelled() {
+		panic(stopped{})
+	}
+	runtime.Gosched() // so that the tasks that must stop get to run
+}
+
+func (b *batch) cancelled() bool {
+	return b != nil && (int64(b.seq) > b.region.limit.Load() || b.region.outer.cancelled())
+}
+
+// A Holder takes the output of a running body.
+type Holder struct{ batch *batch }
+
+type heldOutput struct {
+	task  int
+	write func()
+}
+
+// maxHeld bounds the output that one batch keeps waiting.
+const maxHeld = 4096
+
+// Holding returns the holder for the calling goroutine's output, if it must be held back.
+func Holding() (Holder, bool) {
+	if holding.Load() == 0 {
+		return Holder{}, false
+	}
+	b := current()
+	return Holder{b}, b != nil && b.region.site.mode&Holds != 0
+}
+
+// Hold has write called in the task's turn.
+func (h Holder) Hold(write func()) {
+	b := h.batch
+	sched.Lock()
+	b.held = append(b.held, heldOutput{b.at, write})
+	for len(b.held) >= maxHeld {
+		oldest := b.seq == b.region.first
+		sched.Unlock()
+		if b.cancelled() {
+			panic(stopped{})
+		}
+		if oldest {
+			b.region.nudge()
+		}
+		time.Sleep(100 * time.Microsecond)
+		sched.Lock()
+	}
+	sched.Unlock()
+}
+
+// Exit has exit called in the task's turn, and ends the task.
+func (h Holder) Exit(exit func()) {
+	h.Hold(exit)
+	panic(stopped{})
+}
+
+// takeHeld removes the output of the tasks up to and including one. The lock is held.
+func (b *batch) takeHeld(task int) (due []heldOutput) {
+	for len(b.held) > 0 && b.held[0].task <= task {
+		due, b.held = append(due, b.held[0]), b.held[1:]
+	}
+	return due
+}
+
+// release writes output whose turn has come in one region, unless an outer one must hold it in turn.
+func release(write func(), outer *batch) {
+	if outer != nil && outer.region.site.mode&Holds != 0 {
+		Holder{outer}.Hold(write)
+	} else {
+		write()
+	}
+}

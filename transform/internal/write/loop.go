@@ -1,0 +1,168 @@
+package write
+
+import (
+	"fmt"
+	"go/ast"
+	"slices"
+	"strings"
+
+	"github.com/dave/dst"
+
+	"github.com/parc/parc/internal/source"
+)
+
+func (rw *regionWriter) loop() stmts {
+	var operand stmts
+	if rw.Loop.Operand {
+		x := rw.Loop.Stmt.(*ast.RangeStmt).X
+		operand = rw.code("%s := %s", rw.operand, rw.copy(x, rw.inner).(dst.Expr))
+		rw.inner.replaced[x] = []string{rw.operand}
+	}
+	t := &task{regionWriter: rw, Part: rw.Parts[0]}
+	t.numbered = len(t.Cuts) > 1 || len(t.Cuts) == 1 && (len(t.Cuts[0].Levels) > 1 || t.skipsTail())
+	recordType := rw.name("parRecord", rw.inner.depth-1)
+
+	tail := t.tails(nil)
+	var head stmts
+	if !rw.Loop.Counted {
+		head = t.head(recordType)
+	}
+	body := t.loopBody()
+	run := t.run(recordType, head, tail)
+	each := t.snapshots(rw.code("%s.Each(func(%s *%s.Batch[%s]) {\n%s\n})", rw.runner, rw.batch, rw.runtime, recordType, body))
+	parallel := slices.Concat(rw.code("type %s %s", recordType, rw.record.structType()), rw.begin("NewLoop["+recordType+"]"), each, run)
+
+	trips := rw.Loop.Trips
+	if trips == "" {
+		trips = rw.runtime + ".Unknown"
+	}
+	code := rw.choose(trips, parallel, "The iterations run in parallel, when there is enough work and a core is free.")
+	if operand != nil {
+		return rw.block(append(operand, code...))
+	}
+	return code
+}
+
+// skipsTail reports whether a continue in the body can end an iteration before its tail.
+func (t *task) skipsTail() bool {
+	for branch, target := range source.Targets(source.FuncBody(t.Func)) {
+		if target == t.Loop.Stmt && t.Part.Stmts[0].Pos() <= branch.Pos() && branch.Pos() < t.Cuts[0].Stmt.Pos() {
+			return true
+		}
+	}
+	return false
+}
+
+// loopBody returns the loop over the iterations of one batch.
+func (t *task) loopBody() stmts {
+	code := t.list(t.Part.Stmts, t.bodyContext())
+	var loopVars, headVars assignment
+	for _, b := range t.Loop.Bindings {
+		loopVars.declare(b.Var, t.source(b.Value))
+	}
+	for _, v := range t.Inputs {
+		if v.Scope == 0 {
+			loopVars.declare(v, t.slot(v))
+		} else {
+			headVars.declare(v, t.slot(v))
+		}
+	}
+	code = t.scoped(t.privates(), t.scoped(t.assign(loopVars, ":="), append(t.assign(headVars, ":="), code...)))
+
+	begin := fmt.Sprintf("%s.Begin(%s)", t.batch, t.number)
+	if t.Watched {
+		begin = strings.Replace(begin, ".Begin", ".BeginWatched", 1)
+	}
+	var prologue stmts
+	if t.Joins {
+		prologue = t.poll()
+	}
+	switch {
+	case mentions(code, t.record.variable):
+		prologue = append(prologue, t.code("%s := %s", t.record.variable, begin)...)
+		if t.numbered && t.Loop.Counted {
+			prologue = append(prologue, t.code("%s = 0", t.cutSlot())...)
+		}
+	case len(t.Cuts) > 0:
+		prologue = append(prologue, t.code("%s", begin)...)
+	}
+	end := t.name("parEnd", t.inner.depth-1)
+	loop := t.code("for %[1]s, %[2]s := %[3]s.Range(); %[1]s < %[2]s; %[1]s++ {\n%[4]s\n}", t.number, end, t.batch, append(prologue, code...))
+	return t.enter(dropUnusedLabels(t.labelOwnLoop(loop[0].(*dst.ForStmt))))
+}
+
+// head returns the user's own loop, with the body replaced by handing a task out.
+func (t *task) head(recordType string) stmts {
+	var fields []string
+	for _, v := range t.Inputs {
+		value := v.Name()
+		if v.ByRef {
+			value = "&" + value
+		}
+		fields = append(fields, strings.TrimPrefix(t.slot(v), t.record.variable+".")+": "+value)
+	}
+	add := t.code("if !%s.Add(%s{%s}, %s) {\nreturn\n}", t.runner, recordType, strings.Join(fields, ", "), t.yield())
+	header := t.inner
+	header.around = t.Regions // only its clauses are kept
+	labelled := t.copy(t.Region.Stmts[0], header).(dst.Stmt)
+	loop := labelled
+	for {
+		*loop.Decorations() = dst.NodeDecs{}
+		label, ok := loop.(*dst.LabeledStmt)
+		if !ok {
+			break
+		}
+		loop = label.Stmt
+	}
+	body := &dst.BlockStmt{List: t.code("%s", slices.Concat(
+		t.list(t.Loop.Head, t.inner), t.claims(), t.at(t.Loop.Stmt.Pos(), add), t.list(t.Loop.Late, t.inner)))}
+	switch loop := loop.(type) {
+	case *dst.ForStmt:
+		loop.Body = body
+	case *dst.RangeStmt:
+		loop.Body = body
+	}
+	return dropUnusedLabels(stmts{labelled})
+}
+
+func (t *task) yield() string { return t.name("parYield", t.inner.depth-1) }
+
+// run returns the code that drives the loop and runs its tails. They are the body of a range over a
+// function, so that a return, a defer or a jump in them means what it did.
+func (t *task) run(recordType string, head, tail stmts) stmts {
+	pos := t.Loop.Stmt.Pos()
+	if len(t.Cuts) == 0 && head == nil {
+		return t.at(pos, t.code("%s.Run()", t.runner))
+	}
+	var code stmts
+	tails := t.runner + ".Tails"
+	if head != nil {
+		tails = t.name("parHeads", t.inner.depth-1)
+		code = t.code("%s := func(%s func([]%s) %s) {\ndefer %s.End(%s)\n%s\n}",
+			tails, t.yield(), recordType, t.builtinType("bool", t.start), t.runner, t.yield(), head)
+	}
+	if len(t.Cuts) == 0 {
+		return append(code, t.at(pos, t.code("%s(%s)", tails, t.noTails()))...)
+	}
+	records := t.name("parTasks", t.inner.depth-1)
+	each := t.code("for range %s {\n%s\n}", records, tail)
+	if mentions(tail, t.record.variable) {
+		each = t.code("for %[1]s := range %[2]s {\n%[3]s := &%[2]s[%[1]s]\n%[4]s\n}", t.number, records, t.record.variable, each[0].(*dst.RangeStmt).Body.List)
+	}
+	all := t.at(pos, t.code("for %s := range %s {\n%s\n}", records, tails, labelled(t.taskLabel, each)))
+	return append(code, remark(labelled(t.tailsLabel, all), "The rest of each iteration runs here, in order.")...)
+}
+
+func mentions(code stmts, name string) bool {
+	return slices.ContainsFunc(code, func(s dst.Stmt) bool {
+		return slices.ContainsFunc(leaves(s), func(n dst.Node) bool { id, ok := n.(*dst.Ident); return ok && id.Name == name })
+	})
+}
+
+// noTails returns source for a nil function.
+func (t *task) noTails() string {
+	if t.file.SeesBuiltin("nil", t.start) {
+		return "nil"
+	}
+	return t.runner + ".NoTails"
+}

@@ -1,0 +1,115 @@
+// Package transform is parc's last stage. It turns plans into Go source, and decides nothing.
+package transform
+
+import (
+	"cmp"
+	"fmt"
+	"go/ast"
+	"maps"
+	"slices"
+
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+	"github.com/parc/parc/transform/internal/write"
+)
+
+// A Runtime is the package that generated code calls.
+type Runtime struct {
+	Path  string            // by which to import it
+	Files map[string][]byte // by name
+}
+
+// Rewrite returns the new text of each file that the plan changes, by path.
+//
+// The result is type-checked. A region whose code fails is a fault in parc; it is dropped from the
+// plan, with that as the reason, so that the build goes on.
+func Rewrite(prog *source.Program, p *plan.Program, runtime Runtime) map[string][]byte {
+	check := newChecker(prog, runtime)
+	for {
+		texts, fault := rewriteAll(prog, p, runtime.Path)
+		if fault == nil {
+			fault = check.all(texts)
+		}
+		if fault == nil {
+			byPath := map[string][]byte{}
+			for file, text := range texts {
+				byPath[file.Path] = text
+			}
+			return byPath
+		}
+		for _, r := range fault.suspects(prog, p) {
+			p.Drop(r, plan.Reason{
+				Pos:     r.Stmts[0].Pos(),
+				Message: fmt.Sprintf("parc failed to rewrite it (internal error: %s)", fault.message),
+				Hint:    "please report this, with the function around the task",
+			})
+		}
+	}
+}
+
+// A fault is a failure to write or to type-check a file.
+type fault struct {
+	file    *source.File
+	line    int // of the original, or 0
+	message string
+}
+
+// suspects returns the regions most likely to have caused the fault, and never none.
+func (f *fault) suspects(prog *source.Program, p *plan.Program) []*plan.Region {
+	covers := func(first, last ast.Node) bool {
+		return prog.Fset.Position(first.Pos()).Line <= f.line && f.line <= prog.Fset.Position(last.End()).Line
+	}
+	for _, test := range []func(*plan.Region) bool{
+		func(r *plan.Region) bool { return r.File == f.file && covers(r.Stmts[0], r.Stmts[len(r.Stmts)-1]) },
+		func(r *plan.Region) bool { return r.File == f.file && covers(r.Func, r.Func) },
+		func(r *plan.Region) bool { return r.File == f.file },
+	} {
+		if i := slices.IndexFunc(p.Regions, test); i >= 0 {
+			return p.Regions[i : i+1 : i+1]
+		}
+	}
+	return slices.Clone(p.Regions)
+}
+
+func rewriteAll(prog *source.Program, p *plan.Program, runtimePath string) (map[*source.File][]byte, *fault) {
+	edits := map[*source.File]*write.Edits{}
+	in := func(file *source.File) *write.Edits {
+		if edits[file] == nil {
+			edits[file] = &write.Edits{}
+		}
+		return edits[file]
+	}
+	for _, r := range p.Regions {
+		in(r.File).Regions = append(in(r.File).Regions, r)
+		for _, n := range r.Polls {
+			e := in(prog.FileAt(n.Pos()))
+			e.Polls = append(e.Polls, n)
+		}
+		for _, s := range r.Holds {
+			e := in(prog.FileAt(s.Pos()))
+			e.Holds = append(e.Holds, s)
+		}
+	}
+	texts := map[*source.File][]byte{}
+	for _, file := range sortedFiles(edits) {
+		text, err := rewriteFile(prog, file, *edits[file], runtimePath)
+		if err != nil {
+			return nil, &fault{file: file, message: err.Error()}
+		}
+		texts[file] = text
+	}
+	return texts, nil
+}
+
+func sortedFiles[V any](m map[*source.File]V) []*source.File {
+	return slices.SortedFunc(maps.Keys(m), func(a, b *source.File) int { return cmp.Compare(a.Path, b.Path) })
+}
+
+func rewriteFile(prog *source.Program, file *source.File, edits write.Edits, runtimePath string) (text []byte, err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("%v", p)
+		}
+	}()
+	return write.File(prog, file, edits, runtimePath)
+}
