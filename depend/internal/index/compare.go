@@ -2,6 +2,7 @@ package index
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/parc/parc/internal/plan"
 )
@@ -142,4 +143,31 @@ func Check(a, b *Footprint) (string, bool) {
 		operands = append(operands, span)
 	}
 	return fmt.Sprintf(plan.Runtime+".Apart("+plan.Trips+", %s, %s)", operands...), true
+}
+
+// Widen returns one footprint that covers f and those of the others that differ from it by a few
+// elements, as the four bytes of a pixel do. One guard on that replaces many.
+func (f *Footprint) Widen(others []*Footprint) *Footprint {
+	if !f.array || f.open || f.whole {
+		return f
+	}
+	var lo, hi int64
+	for _, g := range others {
+		if !g.array || g.open || !f.SameBase(g) {
+			continue
+		}
+		if g.whole && f.checked {
+			return g
+		}
+		gap, known := g.first.minus(f.first).constant()
+		if known && max(gap, -gap) <= 8 && slices.EqualFunc(f.dims, g.dims, func(a, b dimension) bool {
+			return a.count.equal(b.count) && a.stride.equal(b.stride)
+		}) {
+			lo, hi = min(lo, gap), max(hi, gap)
+		}
+	}
+	wide := *f
+	wide.first, wide.slack = f.first.plusConst(lo), hi-lo
+	wide.simplify()
+	return &wide
 }

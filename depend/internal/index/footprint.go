@@ -18,10 +18,12 @@ type Footprint struct {
 	base  *Term
 	array bool
 
-	first Poly
-	dims  []dimension
-	open  bool // it runs from first to the end of the capacity
-	whole bool // nothing is known about the index but that it is in range
+	first   Poly
+	dims    []dimension
+	slack   int64 // each element stands for itself and this many after it
+	checked bool  // it lies within the length of base
+	open    bool  // it runs from first to the end of the capacity
+	whole   bool  // nothing is known about the index but that it is in range
 }
 
 // Footprints returns the footprints of an access, smallest first.
@@ -66,12 +68,22 @@ func (e *Env) around(place *Term, facts []fact) []*Footprint {
 		if f.first, f.dims, ok = e.sweep(place.args[0], facts); !ok {
 			f = e.between(place.x, place.args[1], place.args[2], facts)
 		}
-		if _, _, end := view(place.x); len(f.first) == 0 && len(f.dims) == 1 && f.dims[0].count.equal(end) && f.dims[0].stride.equal(number(1)) {
-			f.whole = true
-		}
+		_, _, end := view(place.x)
+		f.checked = place.args[2].equal(end)
+		f.simplify()
 		return append([]*Footprint{f}, e.aroundArray(place.x, facts)...)
 	}
 	return nil
+}
+
+// simplify folds the slack into a dimension of stride 1, and notices a footprint that is all of base.
+func (f *Footprint) simplify() {
+	if i := slices.IndexFunc(f.dims, func(d dimension) bool { return d.stride.equal(number(1)) }); i >= 0 {
+		f.dims = slices.Clone(f.dims)
+		f.dims[i].count, f.slack = f.dims[i].count.plusConst(f.slack), 0
+	}
+	_, _, end := view(f.base)
+	f.whole = f.whole || len(f.first) == 0 && len(f.dims) == 1 && f.dims[0].count.equal(end) && f.dims[0].stride.equal(number(1))
 }
 
 func (e *Env) aroundArray(base *Term, facts []fact) []*Footprint {
@@ -242,6 +254,9 @@ func (f *Footprint) Span() (string, bool) {
 	for _, d := range f.dims {
 		fmt.Fprintf(&text, ".Times(%s, %s)", d.count, d.stride)
 	}
+	if f.slack > 0 {
+		fmt.Fprintf(&text, ".Times(%d, 1)", f.slack+1)
+	}
 	return text.String(), true
 }
 
@@ -257,12 +272,15 @@ func (f *Footprint) String() string {
 		return strings.TrimPrefix(f.base.String(), "&")
 	case f.open:
 		return fmt.Sprintf("%s[%s:]", f.base.operand(), first)
-	case len(f.dims) == 0:
+	case len(f.dims) == 0 && f.slack == 0:
 		return fmt.Sprintf("%s[%s]", f.base.operand(), first)
 	}
-	end := first.plusConst(1)
+	end := first.plusConst(1 + f.slack)
 	for _, d := range f.dims {
 		end = end.plus(d.count.plusConst(-1).times(d.stride))
 	}
-	return fmt.Sprintf("%s[%s:%s]", f.base.operand(), first, end)
+	if text := fmt.Sprintf("%s[%s:%s]", f.base.operand(), first, end); len(text) <= 48 {
+		return text
+	}
+	return "its part of " + f.base.String()
 }

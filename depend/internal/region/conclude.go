@@ -132,82 +132,11 @@ func (t *attempt) cutReasons() []*plan.Reason {
 	return reasons
 }
 
-// findGuards collects the remedies for all conflicts in which a body or the head takes part.
-func (t *attempt) findGuards(region *plan.Region, result *Result) {
-	partOf := func(a *touch) *part {
-		i := slices.IndexFunc(t.parts, func(p *part) bool { return p.from <= t.place[a.stmt] && t.place[a.stmt] < p.to })
-		if i < 0 {
-			return nil
-		}
-		return t.parts[i]
-	}
-	inTail := map[ast.Stmt]bool{}
-	for _, p := range t.parts {
-		for s := range t.tailStmts(p.Cuts...) {
-			inTail[s] = true
-		}
-	}
-	var claimed [][2]*touch
-	for _, in := range t.instances {
-		for _, a := range in.touches {
-			p := partOf(a)
-			if inTail[a.stmt] && len(a.Object.Publishers) > 0 {
-				region.LateFree = true // a later task may get to the object once the claim is free
-			}
-			if !t.inHead(a.stmt) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
-				continue
-			}
-			for _, b := range t.rivals(a) {
-				if t.inHead(a.stmt) && t.inHead(b.stmt) || !t.precedes(b.stmt, p) || !t.conflicts(a, b) {
-					continue
-				}
-				r := t.resolve(a, b).remedy
-				result.Proofs = appendNew(result.Proofs, r.proof)
-				if r.check != nil {
-					region.Checks = appendNew(region.Checks, *r.check)
-				}
-				if r.claims != nil {
-					claimed = append(claimed, [2]*touch{a, b})
-					p.Claims = addClaim(p.Claims, r.claims[0])
-					partOf(b).Claims = addClaim(partOf(b).Claims, r.claims[1])
-					region.LateFree = region.LateFree || inTail[b.stmt]
-				}
-			}
-		}
-	}
-	if p := t.parts[0]; t.loop != nil && len(p.Claims) > 1 {
-		if claim, ok := t.oneRoot(claimed); ok {
-			p.Claims, result.Proofs = []plan.Claim{claim}, appendNew(result.Proofs, "reach")
-		}
-	}
-	for _, check := range region.Checks {
-		result.Guards = appendNew(result.Guards, check.Why)
-	}
-	for _, p := range t.parts {
-		for _, claim := range p.Claims {
-			result.Guards = appendNew(result.Guards, claim.Why)
-		}
-	}
-	region.LateFree = region.LateFree && slices.ContainsFunc(t.parts, func(p *part) bool { return len(p.Claims) > 0 })
-}
-
 func appendNew[T comparable](list []T, s T) []T {
 	if slices.Contains(list, s) {
 		return list
 	}
 	return append(list, s)
-}
-
-// addClaim adds a claim. One to write covers one to read.
-func addClaim(claims []plan.Claim, claim plan.Claim) []plan.Claim {
-	i := slices.IndexFunc(claims, func(other plan.Claim) bool { return other.Source == claim.Source })
-	if i < 0 {
-		return append(claims, claim)
-	}
-	if claim.Write {
-		claims[i] = claim
-	}
-	return claims
 }
 
 // isRecursive reports whether the bodies call the declared function around them, and that function

@@ -1,9 +1,6 @@
 package region
 
 import (
-	"fmt"
-	"go/ast"
-	"go/types"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,12 +11,22 @@ import (
 	"github.com/parc/parc/internal/plan"
 )
 
-// A remedy is what keeps two accesses by different tasks apart.
+// A remedy is what keeps two accesses by different tasks apart: a proof, perhaps given that the
+// footprints of the two are apart.
 type remedy struct {
-	proof  string
-	check  *plan.Guard
-	claims []plan.Claim // none, or one for each access
+	proof string
+	guard guardKind
+	a, b  *index.Footprint
 }
+
+type guardKind uint8
+
+const (
+	unguarded   guardKind = iota
+	checkedOnce           // before the loop
+	claimedRoot           // by each task
+	claimedSpan
+)
 
 // An obstacle is why nothing does.
 type obstacle struct {
@@ -92,13 +99,8 @@ func (t *attempt) byArithmetic(a, b *touch) (v verdict) {
 			case outcome == index.Meet:
 				v.meet = v.meet || i == 0 && j == 0
 			case v.remedy == nil && t.loop != nil && (fa.Indexed() || fb.Indexed()):
-				x, y := fa, fb
-				if b.Write && (!a.Write || y.String() < x.String()) {
-					x, y = y, x // so that both orders give one check
-				}
-				if source, ok := index.Check(x, y); ok && t.canEvaluate(source) {
-					why := fmt.Sprintf("%s in iteration k does not overlap %s in another", t.describe(x), t.describe(y))
-					v.remedy = &remedy{proof: "index", check: &plan.Guard{Source: source, Why: why, MayPanic: fa.MayPanic() || fb.MayPanic()}}
+				if source, ok := index.Check(fa, fb); ok && t.canEvaluate(source) {
+					v.remedy = &remedy{"index", checkedOnce, fa, fb}
 				}
 			}
 		}
@@ -138,15 +140,12 @@ func (t *attempt) byAddress(a, b *touch) verdict {
 				t.skippedIndices = true // a tail is cheaper, unless real work follows
 				continue
 			}
-			spans := !index.ByIdentity(fa, fb)
-			claimA, okA := t.claim(a, fa, spans)
-			claimB, okB := t.claim(b, fb, spans)
-			if okA && okB {
-				proof := "escape"
-				if spans {
-					proof = "index"
-				}
-				return verdict{remedy: &remedy{proof: proof, claims: []plan.Claim{claimA, claimB}}}
+			r := &remedy{"index", claimedSpan, fa, fb}
+			if index.ByIdentity(fa, fb) {
+				r.proof, r.guard = "escape", claimedRoot
+			}
+			if t.canClaim(r) {
+				return verdict{remedy: r}
 			}
 		}
 	}
@@ -164,27 +163,14 @@ func (t *attempt) worthClaiming(a, b *index.Footprint) bool {
 	return (a.Varies() || b.Varies()) && index.AcrossIterations(a, b) != index.Meet
 }
 
-func (t *attempt) claim(a *touch, f *index.Footprint, span bool) (plan.Claim, bool) {
-	claim := plan.Claim{Write: a.Write, Span: span}
-	claim.Source, claim.Why, claim.MayPanic = f.Key(), t.describe(f)+" is a distinct root", f.MayPanic()
-	ok := true
-	if span {
-		claim.Source, ok = f.Span()
-		claim.Why = t.describe(f) + " does not overlap what another task writes"
-		if a.Write {
-			claim.Why = t.describe(f) + " does not overlap what another task uses"
+func (t *attempt) canClaim(r *remedy) bool {
+	return !slices.ContainsFunc([]*index.Footprint{r.a, r.b}, func(f *index.Footprint) bool {
+		source, ok := f.Key(), true
+		if r.guard == claimedSpan {
+			source, ok = f.Span()
 		}
-	}
-	return claim, ok && t.canEvaluate(claim.Source)
-}
-
-// describe returns a footprint in the user's words.
-func (t *attempt) describe(f *index.Footprint) string {
-	text := strings.ReplaceAll(f.String(), plan.Trips, "n")
-	if r, ok := t.loop.(*ast.RangeStmt); ok {
-		text = strings.ReplaceAll(text, plan.Range, types.ExprString(r.X))
-	}
-	return text
+		return !ok || !t.canEvaluate(source)
+	})
 }
 
 // maxRoots is how many roots of each access are offered to disjoint reachability.
@@ -205,12 +191,9 @@ func (t *attempt) byReach(a, b *touch, mayClaim bool) (v verdict) {
 			if s.Always {
 				return verdict{remedy: &remedy{proof: "reach"}}
 			}
-			if s.IfRootsDiffer && mayClaim && v.remedy == nil && t.worthClaiming(fa, fb) {
-				claimA, okA := t.claim(a, fa, false)
-				claimB, okB := t.claim(b, fb, false)
-				if okA && okB {
-					v.remedy = &remedy{proof: "reach", claims: []plan.Claim{claimA, claimB}}
-				}
+			r := &remedy{"reach", claimedRoot, fa, fb}
+			if s.IfRootsDiffer && mayClaim && v.remedy == nil && t.worthClaiming(fa, fb) && t.canClaim(r) {
+				v.remedy = r
 			}
 			if !s.IfRootsDiffer && v.separation == nil {
 				v.separation = &s
@@ -257,29 +240,4 @@ func (t *attempt) named(in *instance) *view {
 		t.views[in] = t.newView(in, t.names(in, t))
 	}
 	return t.views[in]
-}
-
-// oneRoot returns a claim that settles all the conflicts at once, if they are below one root that
-// owns what they touch. That is cheaper at run time than a claim for each.
-func (t *attempt) oneRoot(conflicts [][2]*touch) (claim plan.Claim, ok bool) {
-	for _, pair := range conflicts {
-		var sides [2]effect.Rooted
-		for i, a := range pair {
-			roots := t.roots(a)
-			if len(roots) == 0 || a.Object.Fresh {
-				return claim, false
-			}
-			f := t.named(a.in).Root(roots[0])
-			next, evaluable := t.claim(a, f, false)
-			if !evaluable || !f.Spellable() || !f.Varies() || claim.Source != "" && claim.Source != next.Source {
-				return claim, false
-			}
-			claim, sides[i] = next, effect.Rooted{Access: a.Access, Root: roots[0]}
-		}
-		if !t.facts.Separate(pair[0].in.set, sides[0], sides[1]).IfRootsDiffer {
-			return claim, false
-		}
-	}
-	claim.Write = true
-	return claim, true
 }

@@ -85,7 +85,7 @@ func (c *candidate) bestDivision() (best *attempt, why *plan.Reason) {
 	for _, hold := range holds {
 		for _, late := range lates {
 			for head := range min(late, maxHead) {
-				if most*clearlyMore > total || head > 0 && c.weightOf(c.top[:head]...) > total*2/3 {
+				if most*clearlyMore > total {
 					break
 				}
 				if ch := (choices{head: head, late: late, holdOutput: hold}); try(ch).skippedIndices && most*clearlyMore <= total {

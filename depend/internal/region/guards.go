@@ -1,0 +1,192 @@
+package region
+
+import (
+	"fmt"
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/parc/parc/depend/internal/index"
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/plan"
+)
+
+// A settled conflict is two accesses by different tasks, of which x is in a body or the head.
+type settled struct {
+	x, y *touch
+	*remedy
+}
+
+func (t *attempt) partOf(a *touch) *part {
+	for _, p := range t.parts {
+		if p.from <= t.place[a.stmt] && t.place[a.stmt] < p.to {
+			return p
+		}
+	}
+	return nil
+}
+
+// settledConflicts returns every conflict that program order does not settle.
+func (t *attempt) settledConflicts() (all []settled) {
+	for _, in := range t.instances {
+		for _, a := range in.touches {
+			p := t.partOf(a)
+			if !t.inHead(a.stmt) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
+				continue
+			}
+			for _, b := range t.rivals(a) {
+				if !(t.inHead(a.stmt) && t.inHead(b.stmt)) && t.precedes(b.stmt, p) && t.conflicts(a, b) {
+					all = append(all, settled{a, b, t.resolve(a, b).remedy})
+				}
+			}
+		}
+	}
+	return all
+}
+
+// findGuards turns the remedies into as few checks and claims as will do.
+func (t *attempt) findGuards(region *plan.Region, result *Result) {
+	var checked, claimed []settled
+	for _, c := range t.settledConflicts() {
+		switch c.guard {
+		case checkedOnce:
+			checked = append(checked, c)
+		case claimedRoot, claimedSpan:
+			claimed = append(claimed, c)
+			continue
+		}
+		result.Proofs = appendNew(result.Proofs, c.proof)
+	}
+	for _, c := range checked {
+		check := t.check(c, footprints(checked, nil))
+		if !slices.ContainsFunc(region.Checks, func(g plan.Guard) bool { return g.Source == check.Source }) {
+			region.Checks, result.Guards = append(region.Checks, check), appendNew(result.Guards, check.Why)
+		}
+	}
+	t.addClaims(claimed)
+	if t.loop != nil && len(t.parts[0].Claims) > 1 {
+		if rooted := t.underOneRoot(claimed); rooted != nil {
+			claimed, t.parts[0].Claims = rooted, nil
+			t.addClaims(claimed)
+		}
+	}
+	for _, c := range claimed {
+		result.Proofs = appendNew(result.Proofs, c.proof)
+	}
+	for _, p := range t.parts {
+		for _, claim := range p.Claims {
+			result.Guards = appendNew(result.Guards, claim.Why)
+		}
+	}
+	region.LateFree = t.tailsNeedClaims(claimed)
+}
+
+// footprints returns those of the conflicts whose access passes a test, or all.
+func footprints(conflicts []settled, test func(*touch) bool) (found []*index.Footprint) {
+	for _, c := range conflicts {
+		if test == nil || test(c.x) {
+			found = appendNew(found, c.a)
+		}
+		if test == nil || test(c.y) {
+			found = appendNew(found, c.b)
+		}
+	}
+	return found
+}
+
+func (t *attempt) check(c settled, others []*index.Footprint) plan.Guard {
+	a, b := c.a.Widen(others), c.b.Widen(others)
+	if c.y.Write && (!c.x.Write || b.String() < a.String()) {
+		a, b = b, a // so that both orders give one check
+	}
+	source, _ := index.Check(a, b)
+	why := fmt.Sprintf("%s in iteration k does not overlap %s in another", t.describe(a), t.describe(b))
+	if t.describe(a) == t.describe(b) {
+		why = fmt.Sprintf("%s in iteration k does not overlap that of another", t.describe(a))
+	}
+	return plan.Guard{Source: source, Why: why, MayPanic: a.MayPanic() || b.MayPanic()}
+}
+
+func (t *attempt) addClaims(conflicts []settled) {
+	for _, p := range t.parts {
+		own := footprints(conflicts, func(a *touch) bool { return t.partOf(a) == p })
+		for _, c := range conflicts {
+			if t.partOf(c.x) == p {
+				p.addClaim(t.claim(c.x, c.a.Widen(own), c.guard))
+			}
+			if t.partOf(c.y) == p {
+				p.addClaim(t.claim(c.y, c.b.Widen(own), c.guard))
+			}
+		}
+	}
+}
+
+// addClaim adds a claim. One to write covers one to read.
+func (p *part) addClaim(claim plan.Claim) {
+	i := slices.IndexFunc(p.Claims, func(other plan.Claim) bool { return other.Source == claim.Source })
+	if i < 0 {
+		p.Claims = append(p.Claims, claim)
+	} else if claim.Write {
+		p.Claims[i] = claim
+	}
+}
+
+func (t *attempt) claim(a *touch, f *index.Footprint, kind guardKind) plan.Claim {
+	claim := plan.Claim{Write: a.Write, Span: kind == claimedSpan}
+	claim.Source, claim.Why, claim.MayPanic = f.Key(), t.describe(f)+" is a distinct root", f.MayPanic()
+	if claim.Span {
+		claim.Source, _ = f.Span()
+		claim.Why = t.describe(f) + " is clear of what other tasks write"
+		if a.Write {
+			claim.Why = t.describe(f) + " is clear of what other tasks use"
+		}
+	}
+	return claim
+}
+
+// describe returns a footprint in the user's words.
+func (t *attempt) describe(f *index.Footprint) string {
+	text := strings.ReplaceAll(f.String(), plan.Trips, "n")
+	if r, ok := t.loop.(*ast.RangeStmt); ok {
+		text = strings.ReplaceAll(text, plan.Range, types.ExprString(r.X))
+	}
+	return text
+}
+
+// underOneRoot returns the conflicts as settled by a single claim, if they are all below one root
+// that owns what they touch, or else nil.
+func (t *attempt) underOneRoot(conflicts []settled) (rooted []settled) {
+	for _, c := range conflicts {
+		rootsX, rootsY := t.roots(c.x), t.roots(c.y)
+		if len(rootsX) == 0 || len(rootsY) == 0 || c.x.Object.Fresh || c.y.Object.Fresh {
+			return nil
+		}
+		view := t.named(c.x.in)
+		r := &remedy{"reach", claimedRoot, view.Root(rootsX[0]), view.Root(rootsY[0])}
+		if !r.a.SameBase(r.b) || len(rooted) > 0 && r.a.Key() != rooted[0].a.Key() || !t.worthClaiming(r.a, r.b) || !t.canClaim(r) {
+			return nil
+		}
+		x, y := effect.Rooted{Access: c.x.Access, Root: rootsX[0]}, effect.Rooted{Access: c.y.Access, Root: rootsY[0]}
+		if !t.facts.Separate(c.x.in.set, x, y).IfRootsDiffer {
+			return nil
+		}
+		rooted = append(rooted, settled{c.x, c.y, r})
+	}
+	return rooted
+}
+
+// tailsNeedClaims reports whether a tail touches what a claim protects. That includes the task's own
+// new objects, once it has published them there.
+func (t *attempt) tailsNeedClaims(claimed []settled) bool {
+	for _, p := range t.parts {
+		for s := range t.tailStmts(p.Cuts...) {
+			if len(claimed) > 0 && slices.ContainsFunc(t.byStmt[s], func(a *touch) bool {
+				return len(a.Object.Publishers) > 0 || slices.ContainsFunc(claimed, func(c settled) bool { return c.y == a })
+			}) {
+				return true
+			}
+		}
+	}
+	return false
+}
