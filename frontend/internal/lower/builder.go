@@ -87,7 +87,10 @@ func (b *builder) declare(params []types.Type) (self value, args []value) {
 	return self, args
 }
 
-var anyType = types.Universe.Lookup("any").Type()
+var (
+	anyType   = types.Universe.Lookup("any").Type()
+	bytesType = types.NewSlice(types.Typ[types.Byte])
+)
 
 // paramTypes lists the receiver, if there is one, and the parameters.
 func paramTypes(sig *types.Signature) []types.Type {
@@ -195,4 +198,58 @@ func (b *builder) invoke(self value, method string, results types.Type, args ...
 	}
 	vars := append([]heap.Var{self.ref()}, flatten(args)...)
 	return v, b.emit(&heap.Instr{Op: heap.Call, Method: method, Args: vars, Results: v.vars})
+}
+
+// maybe emits code that can be skipped. The variables that it sets are nil if it is.
+func (b *builder) maybe(emit func()) {
+	fork := b.block
+	b.follow(fork)
+	emit()
+	b.follow(fork, b.block)
+}
+
+// repeat emits code that runs any number of times.
+func (b *builder) repeat(emit func()) {
+	head := b.follow(b.block)
+	b.follow(head)
+	emit()
+	connect(b.block, head)
+	b.follow(head)
+}
+
+// follow goes on in a new block.
+func (b *builder) follow(preds ...*heap.Block) *heap.Block {
+	next := &heap.Block{Index: len(b.fn.Blocks)}
+	for _, pred := range preds {
+		connect(pred, next)
+	}
+	b.fn.Blocks, b.block = append(b.fn.Blocks, next), next
+	return next
+}
+
+func connect(from, to *heap.Block) {
+	from.Succs, to.Preds = append(from.Succs, to), append(to.Preds, from)
+}
+
+// try calls a method that the value need not have.
+func (b *builder) try(self value, method string, results types.Type, args ...value) (v value) {
+	b.maybe(func() { v, _ = b.invoke(self, method, results, args...) })
+	return v
+}
+
+// either returns a reference of the first one's type that is any of the given ones.
+func (b *builder) either(refs ...value) value {
+	v, _ := b.union(refs[0].typ, 0, refs...)
+	return v
+}
+
+// member returns the address of the named field of the struct that addr points to.
+func (b *builder) member(addr value, name string) value {
+	fields := elem(addr.typ).Underlying().(*types.Struct)
+	for i := range fields.NumFields() {
+		if fields.Field(i).Name() == name {
+			return b.field(addr, i)
+		}
+	}
+	panic("lower: no field " + name + " in " + addr.typ.String())
 }

@@ -32,16 +32,39 @@ func (p *program) Dispatch(on *heap.Site, call *heap.Instr) *heap.Func {
 }
 
 // harmless lists what can be called on one of the standard library's constants without any effect.
-var harmless = []string{"Error", "Unwrap", "Is", "As", "String", heap.Format, heap.Describe, heap.Marshal}
+var harmless = []string{
+	"Error", "Unwrap", "Is", "As", "String", "Timeout", heap.Format, heap.Describe, heap.Marshal, inspect, locate,
+	"Name", "Size", "Mode", "ModTime", "IsDir", "Type", // fs.FileInfo and fs.DirEntry
+	"Write", "WriteString", // io.Discard
+	"RGBA", // colors
+}
+
+// constantMethods are the other methods of those constants. Each takes at most one reference and
+// returns what its results may be.
+var constantMethods = map[string]func(b *builder, arg value) value{
+	"Convert": func(b *builder, color value) value { // a color.Model may return its argument
+		b.try(color, "RGBA", nil)
+		return b.either(color, b.frozen(anyType))
+	},
+	"ReadFrom": func(b *builder, r value) value { // io.Discard
+		return b.either(b.drain(r), b.frozen(anyType))
+	},
+	"Info": func(b *builder, _ value) value { // an fs.DirEntry asks the file system again
+		b.perform(heap.Input, "calls (fs.DirEntry).Info")
+		return b.frozen(anyType)
+	},
+}
 
 // unknownTarget stands for the function that a call on an object of unknown type runs.
 func (p *program) unknownTarget(on *heap.Site, call *heap.Instr) *heap.Func {
 	type key struct {
 		method        string
 		args, results int
-		pure          bool
+		known         bool
 	}
-	k := key{call.Method, len(call.Args), len(call.Results), on.Kind == heap.Frozen && slices.Contains(harmless, call.Method)}
+	rule := constantMethods[call.Method]
+	known := on.Kind == heap.Frozen && (rule != nil || slices.Contains(harmless, call.Method))
+	k := key{call.Method, len(call.Args), len(call.Results), known}
 	what := "calls a function value that comes from code that parc does not analyse"
 	if strings.HasPrefix(k.method, "·") {
 		what = "hands the standard library a value of unknown type, whose methods may do anything"
@@ -51,7 +74,10 @@ func (p *program) unknownTarget(on *heap.Site, call *heap.Instr) *heap.Func {
 	return p.synthetic(k, "an unknown function", func(b *builder) {
 		_, args := b.declare(slices.Repeat([]types.Type{anyType}, k.args-1))
 		result := b.frozen(anyType)
-		if !k.pure {
+		switch {
+		case known && rule != nil:
+			result = rule(b, append(args, b.zero(anyType))[0])
+		case !known:
 			for _, arg := range args {
 				b.escape(arg, "is passed to an unknown function")
 			}

@@ -57,7 +57,7 @@ func holder(addr ssa.Value) string {
 	case *ssa.IndexAddr:
 		return heap.Element
 	case *ssa.Alloc, *ssa.Global, *ssa.FreeVar:
-		return "·variable"
+		return heap.Variable
 	}
 	return ""
 }
@@ -109,7 +109,7 @@ func (b *builder) send(ch, v value) {
 }
 
 func (b *builder) receive(ch value) value {
-	b.perform(heap.Sync, "receives from a channel")
+	b.perform(heap.Sync, heap.Receives)
 	return b.loadSilently(ch, 0, elem(ch.typ))
 }
 
@@ -129,6 +129,15 @@ func (b *builder) overwrite(v value) {
 		b.touchMap(heap.Store, v)
 	} else {
 		b.store(v, b.zero(elem(v.typ)))
+	}
+}
+
+// touch records a write of all that a pointer or slice directly holds, and moves no reference.
+func (b *builder) touch(addr value) {
+	for offset, cell := range b.prog.layouts.Contents(addr.typ).Cells {
+		if cell.Kind != "" {
+			b.emit(&heap.Instr{Op: heap.Store, Addr: addr.ref(), Offset: offset, Class: cell.Class})
+		}
 	}
 }
 

@@ -42,11 +42,11 @@ func (p *program) modelOf(fn *ssa.Function) (model, bool) {
 	if m, ok := models[declared.String()]; ok {
 		return m, true
 	}
-	if pureByValue[pkg.Listed.PkgPath] && len(p.layouts.Of(fn.Signature.Params()).Pointers) == 0 &&
-		len(p.layouts.Of(fn.Signature.Results()).Pointers) == 0 && fn.Signature.Recv() == nil {
-		return model{}, true
+	if len(p.layouts.Of(fn.Signature.Params()).Pointers) > 0 ||
+		len(p.layouts.Of(fn.Signature.Results()).Pointers) > 0 || fn.Signature.Recv() != nil {
+		return nil, false
 	}
-	return nil, false
+	return model{}, pureByValue[pkg.Listed.PkgPath]
 }
 
 // specialized returns a more precise function for one call, or nil.
@@ -97,6 +97,23 @@ var opaque = model{func(m *modeller) {
 	m.perform(heap.Opaque, "calls "+m.fn.Name+", which parc does not analyse")
 }}
 
+// pointerTo returns a pointer to a type of the standard library, or nil if the build has none.
+func (m *modeller) pointerTo(path, name string) types.Type {
+	if pkg := m.prog.ssa.ImportedPackage(path); pkg != nil && pkg.Type(name) != nil {
+		return types.NewPointer(pkg.Type(name).Type())
+	}
+	return nil
+}
+
+// fails adds to what the last result, an error, may be.
+func (m *modeller) fails(errs ...value) {
+	last := &m.results[len(m.results)-1]
+	if last.vars == nil {
+		*last = m.frozen(last.typ)
+	}
+	*last = m.either(append([]value{*last}, errs...)...)
+}
+
 // does performs an act.
 func does(act heap.Act) step {
 	return func(m *modeller) { m.perform(act, "calls "+m.fn.Name) }
@@ -105,31 +122,39 @@ func does(act heap.Act) step {
 // reads reads what a pointer, slice or map parameter directly holds.
 func reads(i int) step { return func(m *modeller) { m.read(m.args[i]) } }
 
-// writes overwrites what a pointer, slice or map parameter directly holds, and adds no reference.
-func writes(i int) step { return func(m *modeller) { m.overwrite(m.args[i]) } }
+// writes changes what a pointer or slice parameter directly holds, and moves no reference.
+func writes(i int) step { return func(m *modeller) { m.touch(m.args[i]) } }
 
-// reflects applies one of the heap package's reflection methods to an interface parameter, or to
-// each element of a slice of them.
+// updates is reads and writes.
+func updates(i int) step {
+	return func(m *modeller) {
+		m.read(m.args[i])
+		m.touch(m.args[i])
+	}
+}
+
+// reflects applies one of the reflection methods to an interface parameter, or to each element of
+// a slice of them.
 func reflects(i int, method string) step {
 	return func(m *modeller) {
 		v := m.args[i]
 		if _, ok := v.typ.Underlying().(*types.Slice); ok {
 			v = m.load(v)
 		}
-		m.invoke(v, method, nil)
+		m.repeat(func() { m.invoke(v, method, nil) })
 	}
 }
 
 func formats(i int) step { return reflects(i, heap.Format) }
 
-// calls calls a function parameter that takes no references.
-func calls(i int) step { return func(m *modeller) { m.invoke(m.args[i], "", nil) } }
+// calls calls a function parameter that takes no references, any number of times.
+func calls(i int) step {
+	return func(m *modeller) { m.repeat(func() { m.invoke(m.args[i], "", nil) }) }
+}
 
 // writesTo hands new bytes to the io.Writer in a parameter, and returns its error as the last result.
 func writesTo(i int) step {
-	return func(m *modeller) {
-		m.results[len(m.results)-1], _ = m.invoke(m.args[i], "Write", errorType, m.make(types.NewSlice(types.Typ[types.Byte])))
-	}
+	return func(m *modeller) { m.fails(m.try(m.args[i], "Write", errorType, m.make(bytesType))) }
 }
 
 // allocates makes result r a new pointer, slice or map that holds no reference.
@@ -143,5 +168,20 @@ func appendsTo(r, i int) step {
 // aliases makes result r refer to what parameter i does.
 func aliases(r, i int) step { return func(m *modeller) { m.results[r].vars = m.args[i].vars } }
 
+// reslices makes result r a part of the slice parameter i.
+func reslices(r, i int) step { return func(m *modeller) { m.results[r] = m.partOf(m.args[i]) } }
+
+// partOf returns a slice that may start anywhere in s.
+func (m *modeller) partOf(s value) value {
+	v, in := m.union(s.typ, 0, s)
+	in.Reslices = true
+	return v
+}
+
 // newError makes result r an error, or any value, that never changes and whose methods do nothing.
 func newError(r int) step { return func(m *modeller) { m.results[r] = m.frozen(m.results[r].typ) } }
+
+// getter returns the named field of the receiver.
+func getter(name string) step {
+	return func(m *modeller) { m.results[0] = m.load(m.member(m.args[0], name)) }
+}

@@ -161,7 +161,7 @@ func (p *program) newSite(kind heap.SiteKind, layout *heap.Layout, pos token.Pos
 // not analysed, so its variables are tables that nobody changes, or else part of the world.
 func (p *program) globalSite(g *ssa.Global) *heap.Site {
 	switch pkg := p.packages[g.Pkg.Pkg]; {
-	case pkg.Standard && (pkg.Open || isSentinel(g)):
+	case pkg.Standard && (pkg.Open || pureByValue[pkg.Listed.PkgPath] || isSentinel(g)):
 		return p.roots.Frozen
 	case pkg.Standard:
 		return p.roots.World
@@ -173,8 +173,10 @@ func (p *program) globalSite(g *ssa.Global) *heap.Site {
 	return p.statics[g]
 }
 
+// isSentinel reports whether a variable holds an error or a time zone, neither of which changes.
 func isSentinel(g *ssa.Global) bool {
-	return types.Identical(g.Type().(*types.Pointer).Elem(), errorType)
+	t := elem(g.Type())
+	return types.Identical(t, errorType) || t.String() == "*time.Location"
 }
 
 var errorType = types.Universe.Lookup("error").Type()

@@ -2,8 +2,19 @@ package lower
 
 import (
 	"go/types"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/internal/heap"
+)
+
+// Reflection methods that only models call.
+const (
+	inspect = "·inspect" // read all of a value, and call none of its methods
+	fill    = "·fill"    // write the numbers in a value, as encoding/binary does
+	assign  = "·assign"  // store an error through a pointer, as errors.As does
+	locate  = "·locate"  // add the name of a field to a *json.UnmarshalTypeError
 )
 
 // hooks lists, for each kind of reflection, the methods that it calls where a value has them.
@@ -14,149 +25,223 @@ var hooks = map[string][]string{
 	heap.Unmarshal: {"UnmarshalJSON", "UnmarshalText"},
 }
 
+// plainHooks lists the closed packages whose hooks touch no more than a walk over the value does.
+var plainHooks = []string{
+	"encoding/json", "fmt", "go/token", "io/fs", "math/big", "net", "net/netip", "net/url", "os", "regexp",
+	"regexp/syntax", "syscall", "time",
+}
+
+// sharedType points to what a walk shares with its hooks: the input of a decoder, and their errors.
+var sharedType = types.NewPointer(types.NewStruct([]*types.Var{
+	types.NewField(0, nil, "Input", bytesType, false),
+	types.NewField(0, nil, "Err", errorType, false),
+}, nil))
+
+// A walker emits one kind of reflection.
+type walker struct {
+	*builder
+	method string
+	shared value // nil except for Marshal and Unmarshal
+}
+
+// walk returns the function that key names, which takes what is shared and then values of the given types.
+func (p *program) walk(key any, method string, params []types.Type, emit func(w walker, self value, args []value) value) *heap.Func {
+	return p.synthetic(key, method, func(b *builder) {
+		self, args := b.declare(append([]types.Type{sharedType}, params...))
+		result := emit(walker{b, method, args[0]}, self, args[1:])
+		b.emit(&heap.Instr{Op: heap.Return, Args: result.vars})
+	})
+}
+
 // reflected returns what the standard library's reflection does to a box of one type.
 func (p *program) reflected(tag *heap.Tag, method string) *heap.Func {
-	return p.synthetic(methodKey{tag, method}, method, func(b *builder) {
-		self, _ := b.declare(nil)
-		v := b.loadSilently(self, 0, tag.Type)
+	if method == assign {
+		return p.assigner(tag)
+	}
+	return p.walk(methodKey{tag, method}, method, nil, func(w walker, self value, _ []value) value {
+		v := w.loadSilently(self, 0, tag.Type)
 		switch method {
 		case heap.Describe:
-			b.callHooks(method, v)
+			w.callHooks(v)
 		case heap.Permute:
 			if _, ok := v.typ.Underlying().(*types.Slice); ok {
-				b.read(v)
-				b.overwrite(v) // moves references only within one array
+				w.read(v)
+				w.touch(v) // moves references only within one array
+			}
+		case locate:
+			if v.typ.String() == "*encoding/json.UnmarshalTypeError" {
+				w.touch(v)
 			}
 		default:
-			b.visit(method, v)
+			w.visit(v)
+		}
+		return value{}
+	})
+}
+
+// assigner returns the function that stores an error through a boxed pointer.
+func (p *program) assigner(tag *heap.Tag) *heap.Func {
+	return p.synthetic(methodKey{tag, assign}, assign, func(b *builder) {
+		self, args := b.declare([]types.Type{errorType})
+		if pointer, ok := tag.Type.Underlying().(*types.Pointer); ok {
+			v := args[0]
+			switch t := pointer.Elem(); t.Underlying().(type) {
+			case *types.Interface:
+			case *types.Struct: // an unnamed struct is assignable without being identical
+				v = b.loadSilently(v, 0, t)
+			default:
+				v = b.unbox(v, t)
+			}
+			b.maybe(func() { b.store(b.loadSilently(self, 0, tag.Type), v) })
 		}
 		b.emit(&heap.Instr{Op: heap.Return})
 	})
 }
 
 // visit walks a value by its type. Each type has its own function, so recursive types end.
-func (b *builder) visit(method string, v value) {
-	p, t := b.prog, v.typ
+func (w walker) visit(v value) {
 	type visitKey methodKey
-	b.call(p.synthetic(visitKey{p.boxTag(t), method}, method, func(b *builder) {
-		_, args := b.declare([]types.Type{t})
-		b.callHooks(method, args[0])
-		b.visitParts(method, args[0])
-		b.emit(&heap.Instr{Op: heap.Return})
-	}), nil, v)
+	key := visitKey{w.prog.boxTag(v.typ), w.method}
+	w.call(w.prog.walk(key, w.method, []types.Type{v.typ}, func(w walker, _ value, args []value) value {
+		w.repeat(func() {
+			w.callHooks(args[0])
+			w.visitParts(args[0])
+		})
+		return value{}
+	}), nil, w.shared, v)
 }
 
-func (b *builder) visitParts(method string, v value) {
+func (w walker) visitParts(v value) {
 	if types.TypeString(v.typ, nil) == "reflect.Value" {
-		b.perform(heap.Opaque, "reads a reflect.Value")
+		w.perform(heap.Opaque, "reads a reflect.Value")
 	}
 	switch t := v.typ.Underlying().(type) {
 	case *types.Interface:
-		b.invoke(v, method, nil)
+		w.try(v, w.method, nil, w.shared)
 	case *types.Struct:
 		for i := range t.NumFields() {
-			b.visit(method, b.part(v, i, t.Field(i).Type()))
+			w.visitField(w.part(v, i, t.Field(i).Type()))
 		}
 	case *types.Array:
-		b.visit(method, value{vars: v.vars, typ: t.Elem()})
+		w.visit(value{vars: v.vars, typ: t.Elem()})
 	case *types.Map:
-		b.read(v)
-		b.visit(method, b.mapKey(v))
-		b.visit(method, b.mapValue(v))
-		if method == heap.Unmarshal {
-			b.updateMap(v, b.decoded(t.Key()), b.decoded(t.Elem()))
+		w.read(v)
+		w.visit(w.mapKey(v))
+		w.visit(w.mapValue(v))
+		if w.method == heap.Unmarshal {
+			w.updateMap(v, w.decoded(t.Key()), w.decoded(t.Elem()))
 		}
 	case *types.Pointer, *types.Slice:
-		b.visit(method, b.load(v))
-		if method != heap.Format {
-			b.callAddressHooks(method, v, elem(t))
+		w.visit(w.load(v))
+		if w.method != heap.Format {
+			w.callAddressHooks(v, elem(t))
 		}
-		if method == heap.Unmarshal {
-			_, isSlice := t.(*types.Slice)
-			b.access(heap.Store, v, b.decoded(elem(t)), isSlice)
+		switch _, isSlice := t.(*types.Slice); w.method {
+		case heap.Unmarshal:
+			w.maybe(func() { w.access(heap.Store, v, w.decoded(elem(t)), isSlice) })
+		case fill:
+			w.touch(v)
 		}
+	}
+}
+
+// visitField copies a field that has no address, as the option omitzero does to call IsZero.
+func (w walker) visitField(v value) {
+	w.visit(v)
+	if pointer := types.NewPointer(v.typ); w.method == heap.Marshal && w.prog.method(pointer, "IsZero") != nil {
+		temp := w.make(pointer)
+		w.store(temp, v)
+		w.callHooks(temp)
 	}
 }
 
 // callAddressHooks calls the pointer methods of the value at addr and of all that lies inside it.
-func (b *builder) callAddressHooks(method string, addr value, t types.Type) {
+func (w walker) callAddressHooks(addr value, t types.Type) {
 	addr.typ = types.NewPointer(t)
-	b.callHooks(method, addr)
+	w.callHooks(addr)
 	switch u := t.Underlying().(type) {
 	case *types.Array:
-		b.callAddressHooks(method, addr, u.Elem())
+		w.callAddressHooks(addr, u.Elem())
 	case *types.Struct:
 		for i := range u.NumFields() {
-			b.callAddressHooks(method, b.field(addr, i), u.Field(i).Type())
+			w.callAddressHooks(w.field(addr, i), u.Field(i).Type())
 		}
 	}
 }
 
 // decoded returns a new value as a decoder would make it.
-func (b *builder) decoded(t types.Type) value {
-	p := b.prog
+func (w walker) decoded(t types.Type) (v value) {
 	type decodeKey struct{ *heap.Tag }
-	v, _ := b.call(p.synthetic(decodeKey{p.boxTag(t)}, heap.Unmarshal, func(b *builder) {
-		b.declare(nil)
-		layout := b.layout(t)
-		result := b.zero(t)
+	decode := w.prog.walk(decodeKey{w.prog.boxTag(t)}, w.method, nil, func(w walker, _ value, _ []value) value {
+		layout, result := w.layout(t), w.zero(t)
 		for i, at := range layout.Pointers {
-			result.vars[i] = b.decodedRef(layout.Cells[at].Type).ref()
+			result.vars[i] = w.decodedRef(layout.Cells[at].Type).ref()
 		}
-		temp := b.make(types.NewPointer(t))
-		b.store(temp, result)
-		b.callAddressHooks(heap.Unmarshal, temp, t)
-		b.emit(&heap.Instr{Op: heap.Return, Args: b.load(temp).vars})
-	}), t)
+		temp := w.make(types.NewPointer(t))
+		w.store(temp, result)
+		w.repeat(func() { w.callAddressHooks(temp, t) })
+		return w.load(temp)
+	})
+	w.maybe(func() { v, _ = w.call(decode, t, w.shared) })
 	return v
 }
 
-func (b *builder) decodedRef(t types.Type) value {
+func (w walker) decodedRef(t types.Type) value {
 	switch u := t.Underlying().(type) {
 	case *types.Pointer, *types.Slice:
-		v := b.make(t)
-		b.store(v, b.decoded(elem(t)))
+		v := w.make(t)
+		w.repeat(func() { w.store(v, w.decoded(elem(t))) })
 		return v
 	case *types.Map:
-		v := b.make(t)
-		b.updateMap(v, b.decoded(u.Key()), b.decoded(u.Elem()))
+		v := w.make(t)
+		w.repeat(func() { w.updateMap(v, w.decoded(u.Key()), w.decoded(u.Elem())) })
 		return v
 	case *types.Interface:
-		var boxes []value
-		for _, dynamic := range []types.Type{types.NewSlice(anyType), types.NewMap(types.Typ[types.String], anyType)} {
-			boxes = append(boxes, b.box(b.decoded(dynamic)))
-		}
-		v, _ := b.union(t, 0, append(boxes, b.box(b.zero(types.Typ[types.Float64])))...)
-		return v
+		return w.either(
+			w.box(w.decoded(types.NewSlice(anyType))),
+			w.box(w.decoded(types.NewMap(types.Typ[types.String], anyType))),
+			w.box(w.zero(types.Typ[types.Float64])),
+		)
 	}
-	return b.zero(t)
+	return w.zero(t)
 }
 
-// callHooks calls the methods that reflection looks for. Those of the standard library's closed
-// packages, and its Format methods, touch no more than the walk over the value itself does.
-func (b *builder) callHooks(method string, v value) {
+// callHooks calls the methods that reflection looks for.
+func (w walker) callHooks(v value) {
 	if types.IsInterface(v.typ) {
 		return
 	}
-	for _, name := range hooks[method] {
-		fn := b.prog.method(v.typ, name)
-		if fn == nil {
-			continue
+	for _, name := range hooks[w.method] {
+		if fn := w.prog.method(v.typ, name); fn != nil && !w.isPlain(fn) {
+			w.maybe(func() { w.callHook(fn, v) })
 		}
-		if pkg := b.prog.packageOf(fn); pkg != nil && pkg.Standard && (!pkg.Open || name == "Format") {
-			continue
+	}
+}
+
+// isPlain reports whether the walk stands for a hook. One that comes through an embedded interface
+// may be anyone's.
+func (w walker) isPlain(hook *ssa.Function) bool {
+	obj := hook.Object().(*types.Func)
+	pkg := w.prog.packages[obj.Pkg()]
+	return pkg != nil && pkg.Standard && slices.Contains(plainHooks, pkg.Listed.PkgPath) &&
+		!types.IsInterface(obj.Signature().Recv().Type())
+}
+
+func (w walker) callHook(fn *ssa.Function, receiver value) {
+	args := []value{receiver}
+	for _, t := range paramTypes(fn.Signature)[1:] {
+		if w.method == heap.Unmarshal && types.Identical(t, bytesType) {
+			args = append(args, w.loadSilently(w.shared, 0, t))
+		} else {
+			args = append(args, w.world(t))
 		}
-		args := []value{v}
-		for _, t := range paramTypes(fn.Signature)[1:] {
-			if _, ok := t.Underlying().(*types.Slice); ok && method == heap.Unmarshal {
-				args = append(args, b.frozen(t)) // the input, which the hook must not keep or change
-			} else {
-				args = append(args, b.world(t))
-			}
-		}
-		results, _ := b.call(b.prog.function(fn), fn.Signature.Results(), args...)
-		for i := range fn.Signature.Results().Len() {
-			b.read(b.part(results, i, fn.Signature.Results().At(i).Type()))
+	}
+	results, _ := w.call(w.prog.function(fn), fn.Signature.Results(), args...)
+	for i := range fn.Signature.Results().Len() {
+		result := w.part(results, i, fn.Signature.Results().At(i).Type())
+		w.read(result)
+		if types.Identical(result.typ, errorType) {
+			w.maybe(func() { w.storeSilently(w.shared, 1, result) })
 		}
 	}
 }

@@ -1,0 +1,53 @@
+package lower
+
+import "github.com/parc/parc/internal/heap"
+
+// syncModels keep the object around a lock from escaping to the world.
+var syncModels = table{
+	"(*sync.Mutex).Lock":      {does(heap.Sync)},
+	"(*sync.Mutex).TryLock":   {does(heap.Sync)},
+	"(*sync.Mutex).Unlock":    {does(heap.Sync)},
+	"(*sync.RWMutex).Lock":    {does(heap.Sync)},
+	"(*sync.RWMutex).Unlock":  {does(heap.Sync)},
+	"(*sync.RWMutex).RLock":   {does(heap.Sync)},
+	"(*sync.RWMutex).RUnlock": {does(heap.Sync)},
+	"(*sync.WaitGroup).Add":   {does(heap.Sync)},
+	"(*sync.WaitGroup).Done":  {does(heap.Sync)},
+	"(*sync.WaitGroup).Wait":  {does(heap.Sync)},
+	"(*sync.Once).Do":         {does(heap.Sync), calls(1)},
+}
+
+// atomicModels cover the cells that hold no reference. Each is an ordering point all the same.
+func atomicModels() table {
+	load, change := model{does(heap.Sync), reads(0)}, model{does(heap.Sync), updates(0)}
+	t := table{}
+	for _, kind := range []string{"Int32", "Int64", "Uint32", "Uint64", "Uintptr"} {
+		t["sync/atomic.Load"+kind], t["(*sync/atomic."+kind+").Load"] = load, load
+		for _, op := range []string{"Store", "Add", "And", "Or", "Swap", "CompareAndSwap"} {
+			t["sync/atomic."+op+kind], t["(*sync/atomic."+kind+")."+op] = change, change
+		}
+	}
+	return merge(t,
+		each("(*sync/atomic.Bool)", "Load", load...),
+		each("(*sync/atomic.Bool)", "Store Swap CompareAndSwap", change...),
+	)
+}
+
+var timeModels = merge(
+	// Reading the clock is an ordering point. A Time refers only to its Location, which is constant.
+	each("time", "Now", does(heap.Opaque), newError(0)),
+	each("time", "Since Until Sleep", does(heap.Opaque)),
+	each("time", "Unix UnixMilli UnixMicro", readsLocalZone),
+	each("time", "ParseDuration", newError(1)),
+	each("(time.Duration)", "Abs Hours Microseconds Milliseconds Minutes Nanoseconds Round Seconds String Truncate"),
+
+	// These do not look at the zone, which for local time is loaded from a file on first use.
+	each("(time.Time)", "After Before Compare Equal IsZero Nanosecond Sub Unix UnixMicro UnixMilli UnixNano"),
+	each("(time.Time)", "Add Round Truncate UTC", aliases(0, 0)),
+)
+
+// readsLocalZone returns a Time in the zone that the variable time.Local names.
+func readsLocalZone(m *modeller) {
+	local := m.fn.SSA.Pkg.Var("Local")
+	m.results[0].vars = m.load(m.static(m.prog.globalSite(local), local.Type())).vars
+}
