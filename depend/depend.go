@@ -135,10 +135,8 @@ func report(task *source.Task, results []*region.Result) *plan.Report {
 	if r.Region == nil && len(r.Reasons) == 0 {
 		r.Reasons = []plan.Reason{{Message: "the task has no work that can overlap", Hint: "annotate a statement that does more"}}
 	}
-	for word, given := range map[string]bool{"unordered": task.Unordered, "readahead": task.Readahead} {
-		if given {
-			r.Reasons = append(r.Reasons, plan.Reason{Message: "the option " + word + " is not supported yet, and is ignored"})
-		}
+	if task.Unordered {
+		r.Reasons = append(r.Reasons, plan.Reason{Message: "the option unordered is not supported yet, so the iterations keep their order"})
 	}
 	for i := range r.Reasons {
 		if !r.Reasons[i].Pos.IsValid() {
@@ -159,6 +157,8 @@ func report(task *source.Task, results []*region.Result) *plan.Report {
 func parts(task *source.Task, r *plan.Region) (head, body, tail token.Pos) {
 	if r.Loop != nil && len(r.Loop.Head) > 0 {
 		head = r.Loop.Head[0].Pos()
+	} else if r.Loop != nil && len(r.Loop.Drawn) > 0 {
+		head = r.Loop.Drawn[0].Pos()
 	}
 	for _, p := range r.Parts {
 		if r.Loop != nil || p.Stmts[0].Pos() <= task.Stmt.Pos() && task.Stmt.End() <= p.Stmts[len(p.Stmts)-1].End() {

@@ -78,12 +78,38 @@ func (c *claims) collide(u *usage, write, merged bool, task, retired int) {
 	}
 }
 
-func (c *claims) claimAll(task int) { c.crowd, c.loner, c.collided = task, task+1, true }
+// A claim is one thing that a task will touch.
+type claim struct {
+	lo, hi uintptr
+	kind   claimKind
+	write  bool
+}
 
-// followLoner makes a task wait for one that could not make its claims.
-func (c *claims) followLoner(task, retired int) {
+type claimKind uint8
+
+const (
+	oneRoot claimKind = iota // lo
+	addresses
+	everything
+)
+
+func (s Span) claim(write bool) claim {
+	lo, hi := s.hull(1)
+	return claim{lo, hi, addresses, write}
+}
+
+// record enters a claim of the next task, and notes the live tasks that it collides with.
+func (c *claims) record(what claim, task, retired int) {
 	if c.claiming = true; c.loner > retired && c.loner != task+1 {
 		c.crowd, c.collided = max(c.crowd, c.loner), true
+	}
+	switch {
+	case what.kind == everything:
+		c.crowd, c.loner, c.collided = task, task+1, true
+	case what.kind == oneRoot && what.lo != 0:
+		c.claimRoot(what.lo, what.write, task, retired)
+	case what.lo < what.hi:
+		c.claimSpan(what.lo, what.hi, what.write, task, retired)
 	}
 }
 
@@ -101,9 +127,6 @@ type rootEntry struct {
 }
 
 func (c *claims) claimRoot(key uintptr, write bool, task, retired int) {
-	if c.followLoner(task, retired); key == 0 {
-		return
-	}
 	if 2*c.used >= len(c.roots) {
 		c.rehash(retired)
 	}
@@ -159,12 +182,7 @@ func (n *spanNode) priority() uint64 {
 	return (x ^ x>>32) * 0x9e3779b97f4a7c15
 }
 
-func (c *claims) claimSpan(s Span, write bool, task, retired int) {
-	c.followLoner(task, retired)
-	lo, hi := s.hull(1)
-	if lo >= hi {
-		return
-	}
+func (c *claims) claimSpan(lo, hi uintptr, write bool, task, retired int) {
 	if c.oldUntil <= retired {
 		c.old, c.young, c.oldUntil = c.young, nil, task+1
 	}

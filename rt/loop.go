@@ -16,6 +16,7 @@ type Loop[T any] struct {
 	size    int         // of the open batch, when full
 	added   int
 	inTail  bool
+	feed    *feed[T] // if the head has a goroutine of its own
 }
 
 // A Batch is the iterations that one call of a loop's body runs.
@@ -176,6 +177,13 @@ func (l *Loop[T]) runTails(b *Batch[T], end int, held []heldOutput, finished boo
 // Add hands out the next iteration with the claims made since the last, and runs the tails that are
 // due. It returns false if one of them left the loop. The head that calls it must defer End.
 func (l *Loop[T]) Add(task T, yield func([]T) bool) bool {
+	if l.feed != nil {
+		return l.feed.send(task)
+	}
+	return l.add(task, yield)
+}
+
+func (l *Loop[T]) add(task T, yield func([]T) bool) bool {
 	if (l.open == nil || l.collided) && !l.prepare(yield) {
 		return false
 	}
@@ -241,40 +249,53 @@ func (l *Loop[T]) End(yield func([]T) bool) {
 		return
 	}
 	headPanic := recover()
-	if l.open != nil && !l.flush(yield) {
-		return
-	}
-	for l.first < l.next {
-		if sched.Lock(); !l.drainOldest(yield) {
-			return
-		}
-	}
-	if headPanic != nil {
+	if l.finish(yield) && headPanic != nil {
 		panic(headPanic)
 	}
 }
 
+// finish runs all tasks that have been added, and returns false if one of them left the loop.
+func (l *Loop[T]) finish(yield func([]T) bool) bool {
+	if l.open != nil && !l.flush(yield) {
+		return false
+	}
+	for l.first < l.next {
+		if sched.Lock(); !l.drainOldest(yield) {
+			return false
+		}
+	}
+	return true
+}
+
 // Read claims a root that the next task will read.
-func (l *Loop[T]) Read(root uintptr) { l.claimRoot(root, false, l.added, l.retired) }
+func (l *Loop[T]) Read(root uintptr) { l.claim(claim{lo: root}) }
 
 // Write claims a root that the next task will write.
-func (l *Loop[T]) Write(root uintptr) { l.claimRoot(root, true, l.added, l.retired) }
+func (l *Loop[T]) Write(root uintptr) { l.claim(claim{lo: root, write: true}) }
 
 // ReadSpan claims addresses that the next task will read.
-func (l *Loop[T]) ReadSpan(s Span) { l.claimSpan(s, false, l.added, l.retired) }
+func (l *Loop[T]) ReadSpan(s Span) { l.claim(s.claim(false)) }
 
 // WriteSpan claims addresses that the next task will write.
-func (l *Loop[T]) WriteSpan(s Span) { l.claimSpan(s, true, l.added, l.retired) }
+func (l *Loop[T]) WriteSpan(s Span) { l.claim(s.claim(true)) }
 
 // Try makes a claim that may panic. If it does, the task may not need it at all, or may panic too;
 // it runs by itself, after all earlier tasks and before all later ones.
-func (l *Loop[T]) Try(claim func()) {
+func (l *Loop[T]) Try(makeClaim func()) {
 	defer func() {
 		if recover() != nil {
-			l.claimAll(l.added)
+			l.claim(claim{kind: everything})
 		}
 	}()
-	claim()
+	makeClaim()
+}
+
+func (l *Loop[T]) claim(c claim) {
+	if l.feed != nil {
+		l.feed.claims = append(l.feed.claims, c)
+	} else {
+		l.record(c, l.added, l.retired)
+	}
 }
 
 // queueBehind makes a batch wait for the tasks that the next one has collided with.

@@ -22,6 +22,8 @@ const (
 	LateFree
 	// Light: the tasks are too small to ever pay, and run in parallel only under PAR_STRESS.
 	Light
+	// Reads: the head waits for input, so an exit does not wait for the head.
+	Reads
 	// Statements: the region is a group, in which each annotation stands for one task.
 	Statements
 )

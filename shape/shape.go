@@ -4,6 +4,8 @@
 package shape
 
 import (
+	"go/types"
+
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/escape"
@@ -42,6 +44,25 @@ func (f *facts) Callees(call *heap.Instr) []*heap.Func { return f.Targets(call) 
 
 func (f *facts) MayAlias(a, b *effect.Access) bool {
 	return f.Overlap(&a.Places, a.Class, &b.Places, b.Class)
+}
+
+func (f *facts) IsConstant(a *effect.Access) bool {
+	return !a.Write && f.all(a, func(s *heap.Site) bool { return s.Kind == heap.Frozen })
+}
+
+func (f *facts) IsFile(a *effect.Access) bool {
+	return a.Class == heap.Class{Kind: "pointer", Holder: "file"} && f.all(a, func(s *heap.Site) bool {
+		return s.Kind == heap.World || types.TypeString(s.Layout.Type, nil) == "os.File"
+	})
+}
+
+func (f *facts) all(a *effect.Access, test func(*heap.Site) bool) bool {
+	for _, site := range f.Each(&a.Places) {
+		if !test(site) {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *facts) Redirected() bool { return f.Acts&heap.Redirect != 0 }

@@ -110,6 +110,12 @@ type Facts interface {
 	MayAlias(a, b *Access) bool
 	// Exposed reports whether an event in f lets other code conflict with the access.
 	Exposed(f *heap.Func, act heap.Act, a *Access) bool
+	// IsConstant reports whether an access only reads the standard library's tables.
+	IsConstant(*Access) bool
+	// IsFile reports whether an access is to an os.File itself.
+	IsFile(*Access) bool
+	// Quiet reports whether the goroutines beside one that runs f never act on the outside world.
+	Quiet(f *heap.Func) bool
 	// Redirected reports whether output can run the program's own code or wake its goroutines.
 	Redirected() bool
 	// Unwinding describes what runs if f panics.
@@ -126,6 +132,8 @@ type Facts interface {
 type Unwinding interface {
 	// Survivable reports whether the program may go on.
 	Survivable() bool
+	// Silent reports whether it ends in a crash without a word to another goroutine.
+	Silent() bool
 	// Observer returns a deferred call or panic through which a write may be seen, or nil.
 	Observer(write *Access) *heap.Instr
 	// Disturbs reports whether a deferred call may write what the access touches.

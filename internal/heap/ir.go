@@ -55,7 +55,9 @@ type Instr struct {
 	Via      ssa.Value // the address accessed, or the slice or map accessed as a whole
 	Grows    bool      // the access may lie past the length of the slice
 	Reslices bool      // for Copy, the result is a slice that may start in the middle of an array
-	Repeats  bool
+	// Interleaved marks a call of an iterator, which really runs in pieces, around the body of its loop.
+	Interleaved bool
+	Repeats     bool
 
 	Func *Func
 	SSA  ssa.Instruction // nil in a model
@@ -85,6 +87,9 @@ const (
 	Unsafe                   // views memory as another type
 	Redirect                 // makes output readable by the program itself
 )
+
+// Receives is the What of a receive operation.
+const Receives = "receives from a channel"
 
 // A Block is a basic block. Its Phi instructions come first.
 type Block struct {

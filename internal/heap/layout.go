@@ -30,8 +30,11 @@ type Class struct {
 	Holder string // the field that it is, Element, or "" if either is possible
 }
 
-// Element is the Holder of array and slice elements.
-const Element = "[]"
+// Holders that are no field.
+const (
+	Element  = "[]"
+	Variable = "·variable"
+)
 
 // MayAlias reports whether type-safe code can reach one location as both c and d.
 func (c Class) MayAlias(d Class) bool {

@@ -71,6 +71,11 @@ type Loop struct {
 	Stmt ast.Stmt
 	// Head runs in order before a task is handed out, and Late after it.
 	Head, Late []ast.Stmt
+	Drawn      []*ast.CallExpr // calls in the first statement after Head that it makes too
+
+	// Ahead is set if the head may block or never end, and so has a goroutine of its own. With Reads
+	// it reads input, and is not waited for when the loop is left.
+	Ahead, Reads bool
 
 	// Trips is source for the number of iterations, or "" if that is not known in advance.
 	Trips string

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 )
 
 // List returns the statements directly in a block or clause, and whether n is one.
@@ -111,6 +112,52 @@ func VarOf(info *types.Info, e ast.Expr) *types.Var {
 // Addressed returns the local variables whose address the code takes, openly or by capturing them
 // in a function literal, calling a pointer method or slicing an array. Each maps to the first place.
 func Addressed(info *types.Info, code ast.Node) map[*types.Var]token.Pos {
+	return addressed(info, code, true)
+}
+
+// PointedTo is Addressed without the captures.
+func PointedTo(info *types.Info, code ast.Node) map[*types.Var]token.Pos {
+	return addressed(info, code, false)
+}
+
+// OnlyCaptured returns the variables of a loop's for clause that function literals in its body
+// capture, and that nothing but its clauses can change.
+func OnlyCaptured(info *types.Info, n ast.Node) (vars []*types.Var) {
+	loop, _ := n.(*ast.ForStmt)
+	if loop == nil {
+		return nil
+	}
+	init, _ := loop.Init.(*ast.AssignStmt)
+	if init == nil || init.Tok != token.DEFINE {
+		return nil
+	}
+	captured, pointedTo := Addressed(info, loop), PointedTo(info, loop)
+	for _, e := range init.Lhs {
+		v := VarOf(info, e)
+		assigned := slices.ContainsFunc(slices.Collect(ast.Preorder(loop.Body)), func(n ast.Node) bool {
+			return slices.ContainsFunc(Assigned(n), func(e ast.Expr) bool { return Holder(info, e) == v })
+		})
+		if captured[v] >= loop.Body.Pos() && !pointedTo[v].IsValid() && !assigned {
+			vars = append(vars, v)
+		}
+	}
+	return vars
+}
+
+// Assigned returns the left sides of an assignment of any form.
+func Assigned(n ast.Node) []ast.Expr {
+	switch n := n.(type) {
+	case *ast.AssignStmt:
+		return n.Lhs
+	case *ast.IncDecStmt:
+		return []ast.Expr{n.X}
+	case *ast.RangeStmt:
+		return slices.DeleteFunc([]ast.Expr{n.Key, n.Value}, func(e ast.Expr) bool { return e == nil })
+	}
+	return nil
+}
+
+func addressed(info *types.Info, code ast.Node, byCapture bool) map[*types.Var]token.Pos {
 	found := map[*types.Var]token.Pos{}
 	note := func(v *types.Var, at token.Pos) {
 		if _, seen := found[v]; v != nil && !seen {
@@ -121,7 +168,7 @@ func Addressed(info *types.Info, code ast.Node) map[*types.Var]token.Pos {
 		switch n := n.(type) {
 		case *ast.FuncLit:
 			for id := range ast.Preorder(n) {
-				if id, ok := id.(*ast.Ident); ok {
+				if id, ok := id.(*ast.Ident); ok && byCapture {
 					if v := VarOf(info, id); v != nil && !Within(v.Pos(), n) {
 						note(v, n.Pos())
 					}

@@ -4,6 +4,7 @@
 package cost
 
 import (
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
@@ -14,10 +15,11 @@ import (
 
 // Costs are in SSA instructions.
 const (
-	trips    = 40 // assumed for each loop and each recursion
-	ceiling  = 1e12
-	mathCall = 20
-	slowCall = 150 // formatting, output, and whatever is not analysed
+	trips     = 40 // assumed for each loop and each recursion
+	ceiling   = 1e12
+	mathCall  = 20
+	slowCall  = 150  // formatting, output, locks
+	heavyCall = 1000 // the rest of the library, such as hashes and sorts
 )
 
 // A Model remembers the cost of each function.
@@ -84,17 +86,31 @@ func (m *Model) function(f *heap.Func) float64 {
 	switch {
 	case f.Kind != heap.Model:
 		m.Each(f, f.SSA.Blocks[0], func(_ ssa.Instruction, cost float64) { total += cost })
-	case f.SSA == nil:
+		if strings.HasPrefix(f.Name, "(*rand.") {
+			total = min(total, mathCall) // their loops are for a rare retry
+		}
+	default:
+		total = ownCost(f)
 		for in := range f.Instrs {
 			total += m.call(in)
 		}
-	case strings.HasPrefix(f.Name, "math.") || strings.HasPrefix(f.Name, "bits."):
-		total = mathCall
-	default:
-		total = slowCall
 	}
 	m.funcs[f] = min(total, ceiling)
 	return m.funcs[f]
+}
+
+// ownCost guesses the cost of a modelled function from its package.
+func ownCost(f *heap.Func) float64 {
+	pkg, _, _ := strings.Cut(strings.TrimLeft(f.Name, "(*"), ".")
+	switch {
+	case f.SSA == nil:
+		return 0
+	case pkg == "math" || pkg == "bits":
+		return mathCall
+	case slices.Contains([]string{"fmt", "log", "os", "sync", "atomic", "time", "strconv", "errors"}, pkg):
+		return slowCall
+	}
+	return heavyCall
 }
 
 // loopDepths returns how many loops each block is in.

@@ -2,6 +2,7 @@ package index
 
 import (
 	"fmt"
+	"go/types"
 	"slices"
 
 	"github.com/parc/parc/internal/plan"
@@ -42,7 +43,7 @@ func (f *Footprint) extent() (lo, hi int64, ok bool) {
 // AcrossIterations compares what two different iterations of a loop touch.
 func AcrossIterations(a, b *Footprint) Outcome {
 	if !a.SameBase(b) {
-		if neighbours(a.base, b.base) {
+		if neighbours(a.base, b.base) || !a.Varies() && !b.Varies() && (a.encloses(b) || b.encloses(a)) {
 			return Meet
 		}
 		return Unknown
@@ -91,6 +92,19 @@ func floorDiv(a, b int64) int64 {
 	return a / b
 }
 
+// encloses reports whether f is a whole object, and g is part of an array in it.
+func (f *Footprint) encloses(g *Footprint) bool {
+	if _, isPointer := f.base.typ.Underlying().(*types.Pointer); f.array || !g.array || !isPointer {
+		return false
+	}
+	_, isArray := g.base.typ.Underlying().(*types.Array)
+	place := g.base
+	for place.op == field {
+		place = place.x
+	}
+	return isArray && place.key == placeAt(f.base).key
+}
+
 // neighbours reports whether two terms are the same path from nearby elements, as rows[i] and rows[i-1].
 func neighbours(a, b *Term) bool {
 	switch {
@@ -107,6 +121,9 @@ func neighbours(a, b *Term) bool {
 
 // SideBySide compares what two statements touch.
 func SideBySide(a, b *Footprint) Outcome {
+	if a.encloses(b) || b.encloses(a) {
+		return Meet
+	}
 	if !a.SameBase(b) {
 		return Unknown
 	}

@@ -27,6 +27,8 @@ type Scope struct {
 	Names map[ssa.Value]Name
 	// Stable reports whether no task can change what a load reads.
 	Stable func(*effect.Frame, ssa.Instruction) bool
+	// Rewriters returns the writes to what a load reads, if each task has that place to itself.
+	Rewriters func(*effect.Frame, ssa.Instruction) ([]*effect.Access, bool)
 	// Global names a package variable, or returns "".
 	Global func(*ssa.Global) string
 }
@@ -180,6 +182,10 @@ func (e *Env) source(f *effect.Frame, v ssa.Value) (*effect.Frame, ssa.Value) {
 				}
 			}
 		}
+	case *ssa.UnOp:
+		if from, whole, fields := e.loadLocal(f, v.X); v.Op == token.MUL && len(fields) == 0 {
+			return from, whole
+		}
 	case *ssa.Call:
 		return e.result(f, v, 0, 1)
 	case *ssa.Extract:
@@ -251,7 +257,11 @@ func (e *Env) slice(f *effect.Frame, v *ssa.Slice) *Term {
 }
 
 func (e *Env) load(f *effect.Frame, v *ssa.UnOp) *Term {
-	if t := e.loadLocal(f, v.X, v); t != nil {
+	if from, whole, fields := e.loadLocal(f, v.X); whole != nil {
+		t := e.term(from, whole)
+		for _, i := range fields {
+			t = e.field(t, i)
+		}
 		return t
 	}
 	if place := placeAt(e.term(f, v.X)); place.traits&unfixed == 0 && e.Stable(f, v) {
@@ -260,42 +270,52 @@ func (e *Env) load(f *effect.Frame, v *ssa.UnOp) *Term {
 	return nil
 }
 
-// loadLocal reads a local struct that is set once as a whole, such as a value receiver.
-func (e *Env) loadLocal(f *effect.Frame, addr ssa.Value, at ssa.Instruction) *Term {
+// loadLocal reads a local variable that is set once as a whole, such as a value receiver or a loop
+// variable that a closure captures.
+func (e *Env) loadLocal(f *effect.Frame, addr ssa.Value) (*effect.Frame, ssa.Value, []int) {
 	switch addr := addr.(type) {
 	case *ssa.FieldAddr:
-		if whole := e.loadLocal(f, addr.X, at); whole != nil {
-			return e.field(whole, addr.Field)
+		from, whole, fields := e.loadLocal(f, addr.X)
+		return from, whole, append(fields, addr.Field)
+	case *ssa.FreeVar:
+		if f.Parent != nil {
+			return e.loadLocal(e.source(f, addr))
 		}
 	case *ssa.Alloc:
-		if store := soleStore(addr); store != nil && !e.outside(f, addr) && Dominates(store, at) {
-			return e.term(f, store.Val)
+		if store := soleStore(addr); store != nil && !e.outside(f, addr) {
+			return f, store.Val, nil
 		}
 	}
-	return nil
+	return nil, nil, nil
 }
 
-// soleStore returns the one store to a variable that is otherwise only read, or nil.
+// soleStore returns the one store to a variable, if that comes first and all else only reads it.
 func soleStore(variable *ssa.Alloc) *ssa.Store {
-	var sole *ssa.Store
-	for _, use := range *variable.Referrers() {
-		if store, ok := use.(*ssa.Store); ok && store.Addr == variable && sole == nil {
-			sole = store
-		} else if !onlyReads(use) {
+	uses := *variable.Referrers()
+	i := slices.IndexFunc(uses, func(use ssa.Instruction) bool { store, ok := use.(*ssa.Store); return ok && store.Addr == variable })
+	for j, use := range uses {
+		if _, isRemark := use.(*ssa.DebugRef); i < 0 || j != i && !isRemark && !(onlyReads(use, variable) && Dominates(uses[i], use)) {
 			return nil
 		}
 	}
-	return sole
+	if i < 0 {
+		return nil
+	}
+	return uses[i].(*ssa.Store)
 }
 
-func onlyReads(use ssa.Instruction) bool {
+func onlyReads(use ssa.Instruction, addr ssa.Value) bool {
 	switch use := use.(type) {
 	case *ssa.DebugRef, *ssa.UnOp:
 		return true
 	case *ssa.FieldAddr, *ssa.IndexAddr:
-		return !slices.ContainsFunc(*use.(ssa.Value).Referrers(), func(next ssa.Instruction) bool { return !onlyReads(next) })
+		addr = use.(ssa.Value)
+	case *ssa.MakeClosure:
+		addr = use.Fn.(*ssa.Function).FreeVars[slices.Index(use.Bindings, addr)]
+	default:
+		return false
 	}
-	return false
+	return !slices.ContainsFunc(*addr.Referrers(), func(next ssa.Instruction) bool { return !onlyReads(next, addr) })
 }
 
 // Dominates reports whether every path to b passes a first.

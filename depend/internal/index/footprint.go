@@ -1,7 +1,9 @@
 package index
 
 import (
+	"cmp"
 	"fmt"
+	"go/token"
 	"go/types"
 	"slices"
 	"strings"
@@ -41,7 +43,10 @@ func (e *Env) Footprints(a *effect.Access) []*Footprint {
 		}
 	}
 	for _, anchor := range a.Object.Anchors {
-		if t := e.anchor(anchor); anchor.Object == a.Object && t != nil {
+		if anchor.Object != a.Object {
+			continue
+		}
+		if t := cmp.Or(e.regrown(anchor), e.anchor(anchor)); t != nil {
 			switch t.typ.Underlying().(type) {
 			case *types.Pointer, *types.Map:
 				found = append(found, &Footprint{base: t})
@@ -164,6 +169,56 @@ func (e *Env) anchor(a effect.Anchor) *Term {
 			return t
 		}
 	}
+}
+
+// regrown returns the place that a slice is loaded from, if its task sets that only to parts of the
+// same array or to new ones, as rows[i] = append(rows[i], x) does. Whatever the task then touches
+// through it lies in the array that was there at the start, or is the task's own.
+func (e *Env) regrown(a effect.Anchor) *Term {
+	load, ok := a.Value.(*ssa.UnOp)
+	if _, isSlice := a.Value.Type().Underlying().(*types.Slice); !ok || !isSlice || load.Op != token.MUL || e.outside(a.Frame, load) {
+		return nil
+	}
+	addr := e.term(a.Frame, load.X)
+	if addr.traits&unfixed != 0 {
+		return nil
+	}
+	writes, own := e.Rewriters(a.Frame, load)
+	for _, w := range writes {
+		if w.Via == nil || w.Callee != nil || e.term(w.Frame, w.Via).key != addr.key {
+			return nil
+		}
+		if store, ok := w.Instr.SSA.(*ssa.Store); !ok || !e.grownFrom(w.Frame, store.Val, addr, map[ssa.Value]bool{}) {
+			return nil
+		}
+	}
+	if !own {
+		return nil
+	}
+	return placeAt(addr)
+}
+
+func (e *Env) grownFrom(f *effect.Frame, v ssa.Value, addr *Term, seen map[ssa.Value]bool) bool {
+	if _, isNil := v.(*ssa.Const); isNil || seen[v] {
+		return true
+	}
+	if seen[v] = true; e.outside(f, v) {
+		return false
+	}
+	switch v := v.(type) {
+	case *ssa.MakeSlice, *ssa.Alloc:
+		return true
+	case *ssa.UnOp:
+		return e.term(f, v.X).key == addr.key
+	case *ssa.Slice:
+		return e.grownFrom(f, v.X, addr, seen)
+	case *ssa.Phi:
+		return v.Block() != e.Header && !slices.ContainsFunc(v.Edges, func(edge ssa.Value) bool { return !e.grownFrom(f, edge, addr, seen) })
+	case *ssa.Call:
+		builtin, ok := v.Call.Value.(*ssa.Builtin)
+		return ok && builtin.Name() == "append" && e.grownFrom(f, v.Call.Args[0], addr, seen)
+	}
+	return false
 }
 
 // Root returns an anchor as the footprint of one object, or nil if the head cannot evaluate it.

@@ -14,9 +14,10 @@ import (
 
 // choices are the ways in which a candidate can be divided.
 type choices struct {
-	head, late   int  // top[:head] and top[late:] are the head of a loop
-	holdOutput   bool // bodies hold their output back
-	claimIndices bool // tasks claim elements of a shared array one by one
+	head, late   int             // top[:head] and top[late:] are the head of a loop
+	drawn        []*ast.CallExpr // calls in top[head] that the head makes too, as rng.Int() in f(rng.Int())
+	holdOutput   bool            // bodies hold their output back
+	claimIndices bool            // tasks claim elements of a shared array one by one
 }
 
 // An attempt divides a candidate into tasks under one set of choices.
@@ -30,6 +31,7 @@ type attempt struct {
 	verdicts       map[[2]*touch]verdict
 	forced         map[token.Pos]*plan.Reason // operations that must be in the tail, by position
 	skippedIndices bool
+	ahead, reads   bool // as in plan.Loop
 }
 
 // A part is one task's code while it is being split.
@@ -79,6 +81,19 @@ func (t *attempt) inHead(s ast.Stmt) bool {
 	return t.loop != nil && (t.place[s] < t.head || t.place[s] >= t.late)
 }
 
+func (t *attempt) isDrawn(pos token.Pos) bool {
+	return slices.ContainsFunc(t.drawn, func(call *ast.CallExpr) bool { return source.Within(pos, call) })
+}
+
+func (t *attempt) byHead(a *touch) bool { return t.inHead(a.stmt) || t.isDrawn(a.pos) }
+
+// undrawn returns the nodes that are not part of a call that the head makes.
+func (t *attempt) undrawn(nodes []ast.Node) []ast.Node {
+	return slices.DeleteFunc(nodes, func(n ast.Node) bool {
+		return slices.ContainsFunc(t.drawn, func(call *ast.CallExpr) bool { return call.Pos() <= n.Pos() && n.End() <= call.End() })
+	})
+}
+
 // precedes reports whether a statement belongs to a task that comes before one that runs p.
 func (t *attempt) precedes(s ast.Stmt, p *part) bool { return t.loop != nil || t.place[s] < p.from }
 
@@ -100,11 +115,10 @@ func (t *attempt) liveAfter(in *instance, jumps []ast.Stmt) []heap.Var {
 	}
 	for _, b := range in.fn.Blocks {
 		for _, instr := range b.Instrs {
-			atomic := instr.Op == heap.Mark && len(t.lists(instr.Stmt)) == 0
-			if atomic && slices.ContainsFunc(jumps, func(j ast.Stmt) bool { return source.Within(j.Pos(), instr.Stmt) }) {
+			if instr.Op == heap.Mark && slices.Contains(jumps, instr.Stmt) {
 				visit(b)
 			}
-			if instr.Mode == heap.Deferred {
+			if instr.Mode == heap.Deferred || instr.Interleaved && !in.inside[instr.SSA] { // both run on the way out
 				live = slices.AppendSeq(live, instr.Uses)
 			}
 		}
@@ -123,8 +137,14 @@ func (t *attempt) ordered(p *part, s ast.Stmt, call *ast.CallExpr) *plan.Reason 
 		return why
 	}
 	for _, e := range t.events[s] {
-		if concerns(e.Top.Pos) && !t.holds(e.Event) {
+		if concerns(e.Top.Pos) && !t.holds(e.Event) && !t.isFreeRead(e.Event) {
 			return t.explainEvent(e.Event)
+		}
+	}
+	nodes = t.undrawn(nodes)
+	for _, n := range nodes {
+		if why := t.forced[operatorPos(n)]; why != nil {
+			return why
 		}
 	}
 	for _, m := range t.mentions(nodes) {
@@ -132,14 +152,9 @@ func (t *attempt) ordered(p *part, s ast.Stmt, call *ast.CallExpr) *plan.Reason 
 			return why
 		}
 	}
-	for _, n := range nodes {
-		if why := t.forced[operatorPos(n)]; why != nil {
-			return why
-		}
-	}
 	for _, writes := range []bool{true, false} { // a write makes the clearer reason
 		for _, a := range t.byStmt[s] {
-			if a.Write == writes && concerns(a.pos) {
+			if a.Write == writes && concerns(a.pos) && !t.byHead(a) {
 				if why := t.orderedTouch(p, a); why != nil {
 					return why
 				}
@@ -150,16 +165,11 @@ func (t *attempt) ordered(p *part, s ast.Stmt, call *ast.CallExpr) *plan.Reason 
 }
 
 func (t *attempt) orderedJump(p *part, s ast.Stmt) *plan.Reason {
-	if len(t.lists(s)) > 0 {
-		return nil
+	if _, isDefer := s.(*ast.DeferStmt); isDefer {
+		return because(s.Pos(), "defer inside a function that the task calls", "a defer belongs to the function around the task")
 	}
-	for _, jump := range t.jumps(s) {
-		if _, isDefer := jump.(*ast.DeferStmt); isDefer {
-			return because(jump.Pos(), "defer inside a function that the task calls", "a defer belongs to the function around the task")
-		}
-		if t.leaves(jump, p.span) {
-			return because(jump.Pos(), "", "%s leaves the task", keyword(jump))
-		}
+	if t.leaves(s, p.span) {
+		return because(s.Pos(), "", "%s leaves the task", keyword(s))
 	}
 	return nil
 }
@@ -189,15 +199,16 @@ func (t *attempt) orderedTouch(p *part, a *touch) *plan.Reason {
 // speculative returns why an access must not happen before earlier tasks have ended, even if none of
 // their own accesses is in its way, or nil.
 func (t *attempt) speculative(p *part, a *touch) *plan.Reason {
-	if a.Object.Fresh && !t.publishedByHead(a) {
+	if a.Object.Fresh && !t.publishedByHead(a) || t.readahead && t.consumesInput(a) {
 		return nil
 	}
 	for _, e := range a.in.set.Events {
-		if t.precedes(e.Top.Stmt, p) && t.facts.Exposed(a.in.fn, e.Act, a.Access) {
+		if t.precedes(e.Top.Stmt, p) && t.exposes(a.in, e, a.Access) {
 			return t.explainExposed(a, e)
 		}
 	}
-	if !a.Write || a.Object.Fresh || t.loop == nil && p.from == 0 {
+	outlives := t.reads && t.byHead(a) && !t.facts.IsConstant(a.Access) // a head that waits for input is left behind
+	if !a.Write && !outlives || a.Object.Fresh || t.loop == nil && p.from == 0 {
 		return nil
 	}
 	if p.exit != nil && p.afterExit[a.in](a.Access) {

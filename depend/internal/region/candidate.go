@@ -96,9 +96,11 @@ type candidate struct {
 	instances []*instance
 	memory    map[token.Pos]bool // the variables that SSA keeps in memory, by declaration
 	weight    map[ast.Stmt]float64
+	pieces    map[ast.Stmt][]piece // that add up to the weight
 	byStmt    map[ast.Stmt][]*touch
 	events    map[ast.Stmt][]event
 	counting  counting
+	readahead bool
 }
 
 // control is the place of a loop's own clauses.
@@ -126,8 +128,12 @@ func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt) 
 		byStmt: map[ast.Stmt][]*touch{}, events: map[ast.Stmt][]event{},
 	}
 	for i, s := range top {
-		f.eachStmt([]ast.Stmt{s}, func(s ast.Stmt) { c.place[s] = i })
+		f.eachStmt([]ast.Stmt{s}, func(s ast.Stmt) {
+			c.place[s] = i
+			c.readahead = c.readahead || p.readsAhead(s) && source.LoopBody(s) == nil
+		})
 	}
+	c.readahead = c.readahead || p.readsAhead(loop)
 	marks := p.marks[source.Unlabel(replaced[0])]
 	if len(marks) == 0 {
 		return nil, because(c.start, "call it, or build the program that does", "nothing in the program runs this code")
@@ -152,13 +158,17 @@ func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt) 
 			c.byStmt[t.stmt] = append(c.byStmt[t.stmt], t)
 		}
 		for _, e := range in.set.Events {
-			if e.Act != heap.Recover {
+			if e.Act != heap.Recover || e.Top.Interleaved {
 				c.events[e.Top.Stmt] = append(c.events[e.Top.Stmt], event{e, in})
 			}
 		}
 	}
 	c.weigh()
 	return c, nil
+}
+
+func (p *Planner) readsAhead(s ast.Stmt) bool {
+	return p.annotated[s] != nil && p.annotated[s].Readahead
 }
 
 func (c *candidate) noteMemory(fn *ssa.Function) {
@@ -205,44 +215,6 @@ func (f *function) checkJumps(s ast.Stmt) *plan.Reason {
 		return because(s.Pos(), "use a loop or an if in place of the goto", "a goto jumps to this statement")
 	}
 	return nil
-}
-
-// weigh estimates each statement's own cost. A branch is taken half of the time, unless it leaves.
-func (c *candidate) weigh() {
-	for _, in := range c.instances {
-		own := map[ast.Stmt]float64{}
-		c.costs.Each(in.fn, in.entry.SSA.Block(), func(instr ssa.Instruction, cost float64) {
-			if in.inside[instr] {
-				own[in.fn.Owner[instr]] += cost
-			}
-		})
-		for s, w := range own {
-			c.weight[s] = max(c.weight[s], w)
-		}
-	}
-	var discount func(list []ast.Stmt, share float64)
-	discount = func(list []ast.Stmt, share float64) {
-		for _, s := range list {
-			s = source.Unlabel(s)
-			c.weight[s] *= share
-			for _, inner := range c.lists(s) {
-				switch _, isBlock := s.(*ast.BlockStmt); {
-				case len(inner) > 0 && c.surelyLeaves(inner[len(inner)-1], c.whole):
-					discount(inner, share/100)
-				case isBlock || source.LoopBody(s) != nil:
-					discount(inner, share)
-				default:
-					discount(inner, share/2)
-				}
-			}
-		}
-	}
-	discount(c.top, 1)
-}
-
-func (c *candidate) weightOf(list ...ast.Stmt) (total float64) {
-	c.eachStmt(list, func(s ast.Stmt) { total += c.weight[s] })
-	return total
 }
 
 // leaves reports whether a jump takes control out of the task whose code is in the span.

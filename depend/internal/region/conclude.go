@@ -6,8 +6,6 @@ import (
 	"go/token"
 	"slices"
 
-	"golang.org/x/tools/go/ssa"
-
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
@@ -18,36 +16,26 @@ const (
 	realWork = 24 // less cannot pay for copying a task's variables to another core
 )
 
-// bodyWeight estimates the work that the parts do in parallel.
+// bodyWeight estimates the work that the parts do in parallel. Writing output is no part of it, even
+// if a body holds it back.
 func (t *attempt) bodyWeight(parts ...*part) (total float64) {
 	for _, p := range parts {
 		t.eachStmt(p.Stmts, func(s ast.Stmt) {
-			if p.InBody[s] {
-				total += t.weight[s]
+			var calls []*ast.CallExpr
+			for _, cut := range p.Cuts {
+				if source.Unlabel(cut.Stmt) == s {
+					calls = cut.Calls
+				}
+			}
+			for _, piece := range t.pieces[s] {
+				hoisted := slices.ContainsFunc(calls, func(call *ast.CallExpr) bool { return source.Within(piece.pos, call) })
+				if (p.InBody[s] || hoisted) && !piece.prints && !t.isDrawn(piece.pos) {
+					total += piece.cost
+				}
 			}
 		})
-		for _, cut := range p.Cuts {
-			total += t.hoistedWeight(cut)
-		}
 	}
 	return total
-}
-
-func (t *attempt) hoistedWeight(cut *plan.Cut) float64 {
-	if len(cut.Calls) == 0 {
-		return 0
-	}
-	s, in := source.Unlabel(cut.Stmt), t.instances[0]
-	var hoisted, all float64
-	t.costs.Each(in.fn, in.entry.SSA.Block(), func(instr ssa.Instruction, cost float64) {
-		if in.fn.Owner[instr] == s {
-			all += cost
-			if slices.ContainsFunc(cut.Calls, func(call *ast.CallExpr) bool { return source.Within(instr.Pos(), call) }) {
-				hoisted += cost
-			}
-		}
-	})
-	return t.weight[s] * hoisted / max(all, 1)
 }
 
 // conclude turns a division into a region, if it has work that can overlap.
@@ -63,7 +51,8 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 		serial = t.weightOf(t.top...) - parallel
 	}
 	result := refuse(t.cutReasons()...)
-	if len(cuts) > 0 && (parallel < someWork || parallel < realWork && serial > parallel) {
+	divided := len(cuts) > 0 || t.loop != nil && t.head+len(t.drawn) > 0
+	if divided && (parallel < someWork || parallel < realWork && serial > parallel) {
 		return result
 	}
 	region := &plan.Region{File: t.file, Func: t.node, Stmts: replaced}
@@ -91,7 +80,7 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 		region.Light = t.overlap() < realWork
 	}
 	region.Recursive = t.isRecursive()
-	result.Region, result.MostlyTail = region, len(cuts) > 0 && serial > 2*parallel
+	result.Region, result.MostlyTail = region, divided && serial > 2*parallel
 	result.Works = func(s ast.Stmt) bool {
 		return slices.ContainsFunc(t.parts, func(p *part) bool {
 			sub := *p

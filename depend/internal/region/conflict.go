@@ -56,7 +56,7 @@ func (t *attempt) conflicts(a, b *touch) bool {
 func (t *attempt) publishedByHead(a *touch) bool {
 	return slices.ContainsFunc(a.Object.Publishers, func(by *heap.Instr) bool {
 		if by.Op != heap.Phi {
-			return t.inHead(by.Stmt)
+			return t.inHead(by.Stmt) || t.isDrawn(by.Pos)
 		}
 		for v := range t.assigned {
 			if v.Pos() == by.Pos && t.assignedIn(v, t.tasks) != nil {
@@ -72,7 +72,7 @@ func (t *attempt) resolve(a, b *touch) verdict {
 	key := [2]*touch{a, b}
 	v, done := t.verdicts[key]
 	if !done {
-		mayClaim := !t.inHead(a.stmt) && !t.inHead(b.stmt)
+		mayClaim := !t.byHead(a) && !t.byHead(b)
 		if v = t.byArithmetic(a, b); v.remedy == nil && !v.meet && mayClaim {
 			v = t.byAddress(a, b)
 		}

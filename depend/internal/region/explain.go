@@ -104,6 +104,9 @@ func (t *attempt) explainEvent(e *effect.Event) *plan.Reason {
 	if e.Act&heap.Opaque != 0 {
 		hint = "call it before the task, or after the expensive work, where it runs in order"
 	}
+	if e.Act == heap.Input {
+		hint = readaheadHint
+	}
 	pos := locate(e.At, e.Top)
 	where := ""
 	if e.At != e.Top {

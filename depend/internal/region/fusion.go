@@ -80,7 +80,7 @@ func (t *attempt) parted(in *instance, product, sum ssa.Instruction) (parted, mo
 	from, to := in.fn.Owner[product], in.fn.Owner[sum]
 	zone := func(instr ssa.Instruction) int {
 		s := in.fn.Owner[instr]
-		if in.inside[instr] && t.inHead(s) {
+		if in.inside[instr] && (t.inHead(s) || t.isDrawn(instr.Pos())) {
 			return -2
 		}
 		return slices.IndexFunc(t.parts, func(p *part) bool { return in.inside[instr] && p.span.has(s.Pos()) })

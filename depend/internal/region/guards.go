@@ -32,11 +32,11 @@ func (t *attempt) settledConflicts() (all []settled) {
 	for _, in := range t.instances {
 		for _, a := range in.touches {
 			p := t.partOf(a)
-			if !t.inHead(a.stmt) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
+			if !t.byHead(a) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
 				continue
 			}
 			for _, b := range t.rivals(a) {
-				if !(t.inHead(a.stmt) && t.inHead(b.stmt)) && t.precedes(b.stmt, p) && t.conflicts(a, b) {
+				if !(t.byHead(a) && t.byHead(b)) && t.precedes(b.stmt, p) && t.conflicts(a, b) {
 					all = append(all, settled{a, b, t.resolve(a, b).remedy})
 				}
 			}

@@ -12,13 +12,34 @@ import (
 // hoistable returns the calls in an ordered statement that the body can still make, as f(x) in
 // sum += f(x). Go makes a statement's calls from left to right, so they are the first ones.
 func (t *attempt) hoistable(p *part, s ast.Stmt) []*ast.CallExpr {
-	h := hoister{attempt: t, part: p, stmt: s}
-	for _, e := range firstEvaluated(s) {
-		if !h.visit(e) {
-			break
+	return slices.DeleteFunc(t.leadingCalls(s, func(call *ast.CallExpr) bool { return t.ordered(p, s, call) == nil }),
+		func(call *ast.CallExpr) bool { return slices.Contains(t.drawn, call) })
+}
+
+// leadingCalls returns the outermost calls that pass a test and that nothing with an effect precedes.
+func (c *candidate) leadingCalls(s ast.Stmt, accept func(*ast.CallExpr) bool) []*ast.CallExpr {
+	h := hoister{candidate: c, accept: accept}
+	h.visitAll(firstEvaluated(s))
+	return h.calls
+}
+
+// drawable returns the choices of calls that the head could make for a statement: each ends with a
+// call that changes something outside the task.
+func (c *candidate) drawable(s ast.Stmt) (all [][]*ast.CallExpr) {
+	if len(c.events[s]) > 0 || slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return !a.pos.IsValid() && !a.Object.Fresh }) {
+		return nil
+	}
+	for _, n := range c.own(s) {
+		last, ok := n.(*ast.CallExpr)
+		if !ok || !slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return a.Write && !a.Object.Fresh && a.pos == last.Lparen }) {
+			continue
+		}
+		calls := c.leadingCalls(s, func(call *ast.CallExpr) bool { return call.End() <= last.End() })
+		if len(calls) > 0 && calls[len(calls)-1] == last {
+			all = append(all, calls)
 		}
 	}
-	return h.calls
+	return all
 }
 
 // firstEvaluated returns the expressions that a statement evaluates, once, before it does anything.
@@ -64,10 +85,9 @@ func firstSpec(s *ast.DeclStmt) ast.Spec {
 }
 
 type hoister struct {
-	*attempt
-	part  *part
-	stmt  ast.Stmt
-	calls []*ast.CallExpr
+	*candidate
+	accept func(*ast.CallExpr) bool
+	calls  []*ast.CallExpr
 }
 
 // visit hoists the calls of an expression, and reports whether later ones may follow them.
@@ -111,7 +131,7 @@ func (h *hoister) visitAll(list []ast.Expr) bool {
 
 func (h *hoister) visitCall(call *ast.CallExpr) bool {
 	fun := h.info.Types[call.Fun]
-	if !fun.IsType() && !fun.IsBuiltin() && h.canKeep(call) && h.ordered(h.part, h.stmt, call) == nil {
+	if !fun.IsType() && !fun.IsBuiltin() && h.canKeep(call) && h.accept(call) {
 		h.calls = append(h.calls, call)
 		return true
 	}

@@ -31,6 +31,7 @@ type instance struct {
 
 	// general evaluates addresses in terms of the iteration's number and of what no task changes.
 	general *view
+	asking  bool // in rewriters
 }
 
 type frameInstr struct {
@@ -155,12 +156,37 @@ func (c *candidate) writers(in *instance, frame *effect.Frame, load ssa.Instruct
 
 // stable reports whether a load reads the same value all through the region.
 func (c *candidate) stable(in *instance, frame *effect.Frame, load ssa.Instruction) bool {
-	reads := in.loads[frameInstr{frame, load}]
-	return len(c.writers(in, frame, load)) == 0 && !slices.ContainsFunc(reads, func(read *touch) bool {
-		return read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool {
-			return c.facts.Exposed(in.fn, e.Act, read.Access)
-		})
+	return len(c.writers(in, frame, load)) == 0 && !c.isExposed(in, in.loads[frameInstr{frame, load}])
+}
+
+// isExposed reports whether what the reads find can change other than by the region's own writes, or
+// does not exist before the task does.
+func (c *candidate) isExposed(in *instance, reads []*touch) bool {
+	return slices.ContainsFunc(reads, func(read *touch) bool {
+		return read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool { return c.exposes(in, e, read.Access) })
 	})
+}
+
+// rewriters returns the writes to what a load reads, and whether arithmetic shows that no other
+// iteration makes them.
+func (c *candidate) rewriters(in *instance, frame *effect.Frame, load ssa.Instruction) (writes []*effect.Access, own bool) {
+	reads, writers := in.loads[frameInstr{frame, load}], c.writers(in, frame, load)
+	if c.loop == nil || in.asking || len(writers) == 0 || c.isExposed(in, reads) {
+		return nil, false
+	}
+	in.asking = true // the places of these writes must not rest on the answer
+	defer func() { in.asking = false }()
+	for _, w := range writers {
+		for _, read := range reads {
+			if !slices.ContainsFunc(in.general.Footprints(w.Access), func(a *index.Footprint) bool {
+				return slices.ContainsFunc(in.general.Footprints(read.Access), func(b *index.Footprint) bool { return index.AcrossIterations(a, b) == index.Apart })
+			}) {
+				return nil, false
+			}
+		}
+		writes = append(writes, w.Access)
+	}
+	return writes, true
 }
 
 // forwardedLoads finds the loads that can only read what the same task has just stored, as in
@@ -173,9 +199,7 @@ func (c *candidate) forwardedLoads(in *instance) map[*heap.Instr]heap.Var {
 			continue
 		}
 		writers := c.writers(in, root, load.SSA)
-		if len(writers) == 0 || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool {
-			return c.facts.Exposed(in.fn, e.Act, writers[0].Access)
-		}) {
+		if len(writers) == 0 || c.isExposed(in, writers) {
 			continue
 		}
 		store := writers[0].Top

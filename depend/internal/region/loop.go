@@ -1,8 +1,10 @@
 package region
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"slices"
 
 	"github.com/parc/parc/internal/plan"
@@ -35,20 +37,21 @@ func (p *Planner) Loop(file *source.File, loop ast.Stmt, path []ast.Node) *Resul
 		return refuse(why)
 	}
 	c.count()
-	best, why := c.bestDivision()
+	best, shortfall := c.bestDivision()
 	if best == nil {
-		return refuse(why)
+		return refuse(shortfall...)
 	}
-	return best.conclude([]ast.Stmt{labelled})
+	result := best.conclude([]ast.Stmt{labelled})
+	if hasHead := best.head > 0 || len(best.drawn) > 0; hasHead && (result.Region == nil || result.MostlyTail) {
+		result.Reasons = slices.Compact(append(refuse(shortfall...).Reasons, result.Reasons...))
+	}
+	return result
 }
 
 func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {
 	top := source.LoopBody(loop).List
 	if len(top) == 0 {
 		return because(loop.Pos(), "", "the loop has no body")
-	}
-	if source.RangesOverFunc(f.info, loop) {
-		return because(loop.Pos(), "collect the values in a slice first", "the loop ranges over an iterator function")
 	}
 	for _, s := range append([]ast.Stmt{loop}, top...) {
 		if why := f.checkJumps(s); why != nil {
@@ -57,7 +60,7 @@ func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {
 	}
 	if clauses, ok := loop.(*ast.ForStmt); ok && clauses.Init != nil {
 		for _, v := range f.declares(clauses.Init) {
-			if at := f.addressed[v]; at.IsValid() {
+			if at := f.addressed[v]; at.IsValid() && !slices.Contains(source.OnlyCaptured(f.info, loop), v) {
 				return because(at, "add "+v.Name()+" := "+v.Name()+" at the top of the body, or use range",
 					"the address of the loop variable %s is taken, so the body may change the loop's course", v.Name())
 			}
@@ -66,36 +69,41 @@ func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {
 	return nil
 }
 
-// bestDivision tries the choices from the cheapest at run time to the costliest.
-func (c *candidate) bestDivision() (best *attempt, why *plan.Reason) {
+// bestDivision tries the choices from the cheapest at run time to the costliest. It also returns why
+// the first, which has no head, falls short.
+func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 	total, most := c.weightOf(c.top...), -1.0
-	try := func(ch choices) *attempt {
+	var try func(choices)
+	try = func(ch choices) {
+		if most*clearlyMore > total {
+			return
+		}
 		t := c.newAttempt(ch)
 		obstacle := t.divideLoop()
-		if why == nil {
-			why = obstacle
+		if shortfall == nil && obstacle != nil {
+			shortfall = []*plan.Reason{obstacle}
+		} else if shortfall == nil {
+			shortfall = append([]*plan.Reason{}, t.cutReasons()...)
 		}
 		if obstacle == nil && t.bodyWeight(t.parts...) > most*clearlyMore {
 			best, most = t, t.bodyWeight(t.parts...)
 		}
-		return t
+		if t.skippedIndices {
+			ch.claimIndices = true
+			try(ch)
+		}
 	}
-	lates := slices.Compact([]int{len(c.top), c.lateHead()})
-	holds := slices.Compact([]bool{false, c.printsAnything()})
-	for _, hold := range holds {
-		for _, late := range lates {
+	for _, hold := range slices.Compact([]bool{false, c.printsAnything()}) {
+		for _, late := range slices.Compact([]int{len(c.top), c.lateHead()}) {
 			for head := range min(late, maxHead) {
-				if most*clearlyMore > total {
-					break
-				}
-				if ch := (choices{head: head, late: late, holdOutput: hold}); try(ch).skippedIndices && most*clearlyMore <= total {
-					ch.claimIndices = true
-					try(ch)
+				try(choices{head: head, late: late, holdOutput: hold})
+				for _, drawn := range c.drawable(c.top[head]) {
+					try(choices{head: head, late: late, drawn: drawn, holdOutput: hold})
 				}
 			}
 		}
 	}
-	return best, why
+	return best, shortfall
 }
 
 // lateHead returns where the statements begin that end the body and only step variables, as id++
@@ -104,7 +112,7 @@ func (c *candidate) lateHead() int {
 	late := len(c.top)
 	for ; late > 1; late-- {
 		s := c.top[late-1]
-		if len(assignedExprs(s)) == 0 || source.LoopBody(s) != nil || len(c.events[s]) > 0 || len(c.declares(s)) > 0 {
+		if len(source.Assigned(s)) == 0 || source.LoopBody(s) != nil || len(c.events[s]) > 0 || len(c.declares(s)) > 0 {
 			break
 		}
 		before := spanOf(c.top[:late-1]...)
@@ -139,16 +147,32 @@ func (t *attempt) divideLoop() *plan.Reason {
 
 // checkHead makes sure that the head can run ahead of the bodies and tails of earlier iterations.
 func (t *attempt) checkHead(p *part) *plan.Reason {
+	for _, m := range t.mentions(nodesOf(p.Stmts)) {
+		if v, ok := m.obj.(*types.Var); ok && t.isClauseVar(v) && slices.Contains(t.assigned[v], m.id) {
+			return because(m.id.Pos(), "step it only in the loop's clauses", "the body sets %s, which the next iteration starts from", v.Name())
+		}
+	}
 	head := []ast.Stmt{t.loop}
+	var nodes []ast.Node
 	t.eachStmt(slices.Concat(t.top[:t.head], t.top[t.late:]), func(s ast.Stmt) { head = append(head, s) })
 	for _, s := range head {
-		if len(t.events[s]) > 0 {
-			return t.inControl(t.explainEvent(t.events[s][0].Event))
-		}
-		if why := t.checkHeadVariables(p, s); why != nil {
+		if why := cmp.Or(t.checkHeadEvents(p, s), t.checkHeadVariables(t.own(s))); why != nil {
 			return why
 		}
-		for _, a := range t.byStmt[s] {
+		nodes = append(nodes, t.own(s)...)
+	}
+	for _, call := range t.drawn {
+		inCall := slices.Collect(ast.Preorder(call))
+		if why := t.checkHeadVariables(inCall); why != nil || slices.ContainsFunc(t.mentions(inCall), func(m mention) bool { return t.whole.has(m.obj.Pos()) && t.register(m.obj) == nil }) {
+			return cmp.Or(why, because(call.Pos(), "", "this call does not fit in the head"))
+		}
+		nodes = append(nodes, inCall...)
+	}
+	for _, in := range t.instances {
+		for _, a := range in.touches {
+			if !t.byHead(a) {
+				continue
+			}
 			if why := t.checkHeadTouch(p, a); why != nil {
 				return t.inControl(why)
 			}
@@ -161,10 +185,8 @@ func (t *attempt) checkHead(p *part) *plan.Reason {
 			}
 		}
 	}
-	if at := t.survey(func(s ast.Stmt, _ token.Pos) bool { return t.inHead(s) }).endless; at != nil {
-		return because(at.Pos(), "move that call into the body", "the loop's control runs this code, which may never end, ahead of earlier iterations")
-	}
-	return nil
+	t.ahead = t.ahead || t.survey(func(s ast.Stmt, pos token.Pos) bool { return t.inHead(s) || t.isDrawn(pos) }).endless != nil
+	return t.checkLeftBehind(p, nodes)
 }
 
 func (t *attempt) inControl(why *plan.Reason) *plan.Reason {
@@ -181,23 +203,21 @@ func (t *attempt) allowsJump(jump, top ast.Stmt) bool {
 	if !ok {
 		return false
 	}
-	// A head that skips iterations for ever would never hand out the batch that it is filling.
-	_, finite := t.loop.(*ast.RangeStmt)
-	return t.staysIn(jump, []ast.Stmt{top}) || t.targets[branch] == t.loop && (branch.Tok == token.BREAK || finite || t.counting.trips != "")
+	if _, finite := t.loop.(*ast.RangeStmt); t.repeats(jump) && !finite && t.counting.trips == "" {
+		t.ahead = true // it may skip iterations for ever
+	}
+	return t.staysIn(jump, []ast.Stmt{top}) || t.targets[branch] == t.loop && branch.Tok != token.GOTO
 }
 
-func (t *attempt) checkHeadVariables(p *part, s ast.Stmt) *plan.Reason {
-	for _, m := range t.mentions(t.own(s)) {
+func (t *attempt) checkHeadVariables(nodes []ast.Node) *plan.Reason {
+	for _, m := range t.mentions(nodes) {
 		v := t.register(m.obj)
 		if v == nil || t.runsOnce(m.id.Pos()) {
 			continue
 		}
-		perIteration := t.whole.has(v.Pos()) && !t.isClauseVar(v) && m.id.Pos() < t.tasks.from
+		perIteration := t.whole.has(v.Pos()) && !t.isClauseVar(v) && m.id.Pos() < t.tasks.to
 		if set := t.assignedIn(v, t.tasks); set != nil && !perIteration {
 			return because(set.Pos(), "step it only in the loop's clauses", "the body sets %s, which the loop's control reads at %s", v.Name(), t.prog.Short(m.id.Pos()))
-		}
-		if p.exit != nil && !t.whole.has(v.Pos()) && slices.Contains(t.assigned[v], m.id) {
-			return because(m.id.Pos(), "declare it in the for clause", "%s would be stepped past the %s at %s", v.Name(), keyword(p.exit), t.prog.Short(p.exit.Pos()))
 		}
 	}
 	return nil
@@ -218,9 +238,12 @@ func (c *candidate) runsOnce(pos token.Pos) bool {
 // body of their own iteration, which no argument about different iterations covers.
 func (t *attempt) checkHeadTouch(p *part, a *touch) *plan.Reason {
 	_, threeClause := a.stmt.(*ast.ForStmt)
+	if a.Object.Fresh && slices.ContainsFunc(source.OnlyCaptured(t.info, t.loop), func(v *types.Var) bool { return v.Pos() == a.Object.Site.Pos }) {
+		return nil // the iteration's own copy of a loop variable
+	}
 	for _, b := range t.rivals(a) {
 		switch {
-		case t.inHead(b.stmt):
+		case t.byHead(b):
 		case threeClause && a.stmt == t.loop:
 			if (a.Object == b.Object || t.conflicts(a, b)) && t.facts.MayAlias(a.Access, b.Access) {
 				return t.explainConflict(a, b, obstacle{})
@@ -236,8 +259,9 @@ func (t *attempt) checkHeadTouch(p *part, a *touch) *plan.Reason {
 
 // loopPlan describes the control of a loop that has been divided.
 func (t *attempt) loopPlan(p *part) *plan.Loop {
-	loop := &plan.Loop{Stmt: t.loop, Head: t.top[:t.head], Late: t.top[t.late:], Trips: t.counting.trips, Operand: t.counting.operand}
-	if t.counting.values == nil || len(loop.Head)+len(loop.Late)+len(p.Claims) > 0 {
+	loop := &plan.Loop{Stmt: t.loop, Head: t.top[:t.head], Drawn: t.drawn, Late: t.top[t.late:], Trips: t.counting.trips, Operand: t.counting.operand}
+	loop.Ahead, loop.Reads = t.ahead, t.reads
+	if t.counting.values == nil || len(loop.Head)+len(loop.Drawn)+len(loop.Late)+len(p.Claims) > 0 {
 		return loop
 	}
 	loop.Counted = true

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -23,8 +24,9 @@ func (c *candidate) newView(in *instance, names map[ssa.Value]index.Name) *view 
 	return &view{footprints: map[*touch][]*index.Footprint{}, Env: index.NewEnv(index.Scope{
 		Set: in.set, Pkg: c.file.Pkg.Types, Sizes: c.file.Pkg.Sizes, Layout: c.prog.Heap.Layout,
 		Header: in.header, Names: names,
-		Inside: func(v ssa.Value) bool { return in.computes(v) },
-		Stable: func(f *effect.Frame, load ssa.Instruction) bool { return c.stable(in, f, load) },
+		Inside:    func(v ssa.Value) bool { return in.computes(v) },
+		Stable:    func(f *effect.Frame, load ssa.Instruction) bool { return c.stable(in, f, load) },
+		Rewriters: func(f *effect.Frame, load ssa.Instruction) ([]*effect.Access, bool) { return c.rewriters(in, f, load) },
 		Global: func(g *ssa.Global) string {
 			obj := c.file.Pkg.Types.Scope().Lookup(g.Name())
 			if obj == nil || obj.Pos() != g.Pos() || !c.file.Sees(obj, c.start) || c.redeclares(obj) {
@@ -94,13 +96,19 @@ func (c *candidate) nameOf(in *instance, ref *ssa.DebugRef, at *attempt) (index.
 	if !c.whole.has(v.Pos()) && c.assignedIn(v, c.whole) == nil {
 		return name, c.register(v) != nil && !in.computes(ref.X) && (at == nil || c.file.Sees(v, at.guardPos()))
 	}
-	if at == nil || c.loop == nil || !c.file.Sees(v, at.guardPos()) || c.addressed[v].IsValid() {
+	if at == nil || c.loop == nil || !c.file.Sees(v, at.guardPos()) || c.addressed[v].IsValid() && !c.neverChanges(v) {
 		return name, false
 	}
 	name.PerTask = true
 	setOnce := len(c.assigned[v]) == 0 && c.whole.has(v.Pos()) && v.Pos() == ref.Expr.Pos() && !c.isClauseVar(v)
-	usedAsHandedOut := at.tasks.has(ref.Expr.Pos()) && c.assignedIn(v, at.tasks) == nil && c.register(v) != nil
+	usedAsHandedOut := at.tasks.has(ref.Expr.Pos()) && c.assignedIn(v, at.tasks) == nil && (c.register(v) != nil || c.neverChanges(v) && at.setByHead(v))
 	return name, setOnce || usedAsHandedOut
+}
+
+// neverChanges reports whether a variable keeps its first value, or one value for each iteration,
+// although function literals capture it.
+func (c *candidate) neverChanges(v *types.Var) bool {
+	return len(c.assigned[v]) == 0 && !c.pointedTo[v].IsValid() || slices.Contains(source.OnlyCaptured(c.info, c.loop), v)
 }
 
 // isClauseVar reports whether the init statement of the loop declares v.

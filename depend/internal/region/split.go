@@ -98,6 +98,9 @@ func (t *attempt) cut(p *part, path []step, why *plan.Reason, mayHoist bool) *pl
 // continueFrom collects what the tail runs: the rest of each list, from the inside out. It cannot
 // resume in the middle of a loop, unless that is left for good.
 func (t *attempt) continueFrom(p *part, path []step, cut *plan.Cut) bool {
+	if slices.ContainsFunc(path[:len(path)-1], func(at step) bool { return source.RangesOverFunc(t.info, at.stmt()) }) {
+		return false // the iterator would finish before the tail
+	}
 	var jumps []ast.Stmt
 	for k, at := range slices.Backward(path) {
 		rest := at.list[at.i+1:]

@@ -162,7 +162,7 @@ func countedTo(info *types.Info, loop *ast.ForStmt) ast.Expr {
 		return nil
 	}
 	for _, n := range nodesOf(loop.Body.List) {
-		for _, target := range assignedExprs(n) {
+		for _, target := range source.Assigned(n) {
 			if slices.ContainsFunc(slices.Collect(ast.Preorder(cond)), func(in ast.Node) bool {
 				e, ok := in.(ast.Expr)
 				return ok && types.ExprString(e) == types.ExprString(target)
@@ -185,8 +185,11 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 		later = t.parts[1:]
 	}
 	s := t.survey(func(stmt ast.Stmt, pos token.Pos) bool {
-		return slices.ContainsFunc(later, func(p *part) bool { return p.runsInBody(stmt, pos) })
+		return t.ahead && t.inHead(stmt) || slices.ContainsFunc(later, func(p *part) bool { return p.runsInBody(stmt, pos) })
 	})
+	if t.ahead {
+		s.add(t.file, t.loop, false)
+	}
 	hasTail, tailEnds := false, false
 	for _, p := range t.parts {
 		region.Joins = region.Joins || len(t.exits(p.Stmts)) > 0
@@ -200,14 +203,16 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 				region.Joins = region.Joins || !a.Object.Fresh && p.runsInBody(stmt, a.pos) && a.in.unwinding.Disturbs(a.Access)
 			}
 			for _, e := range t.events[stmt] {
-				if p.runsInBody(stmt, e.Top.Pos) {
+				if p.runsInBody(stmt, e.Top.Pos) && t.holds(e.Event) {
 					region.Holds = appendNew(region.Holds, t.printer(e.Event))
 				}
 			}
 		})
 	}
 	for _, in := range t.instances {
-		region.Joins = region.Joins || in.unwinding.Survivable()
+		region.Joins = region.Joins || in.unwinding.Survivable() || t.ahead && slices.ContainsFunc(in.touches, func(a *touch) bool {
+			return t.byHead(a) && !a.Object.Fresh && !t.consumesInput(a) && in.unwinding.Disturbs(a.Access)
+		})
 	}
 	region.Watched = len(region.Holds) > 0 ||
 		t.loop != nil && hasTail && (s.endless != nil || len(s.long) > 0 && (tailEnds || region.Joins))

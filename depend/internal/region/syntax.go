@@ -16,6 +16,7 @@ type function struct {
 	info      *types.Info
 	targets   map[*ast.BranchStmt]ast.Stmt
 	addressed map[*types.Var]token.Pos
+	pointedTo map[*types.Var]token.Pos    // the same, not counting captures
 	assigned  map[*types.Var][]*ast.Ident // each change after its declaration, in whole or in part
 }
 
@@ -23,8 +24,9 @@ func newFunction(file *source.File, node, outermost ast.Node) *function {
 	info := file.Pkg.Info
 	f := &function{node: node, file: file, info: info, targets: source.Targets(source.FuncBody(node))}
 	f.addressed, f.assigned = source.Addressed(info, outermost), map[*types.Var][]*ast.Ident{}
+	f.pointedTo = source.PointedTo(info, outermost)
 	for n := range ast.Preorder(outermost) {
-		for _, target := range assignedExprs(n) {
+		for _, target := range source.Assigned(n) {
 			id := leftmost(target)
 			if v := source.Holder(info, target); v != nil && info.Defs[id] == nil {
 				f.assigned[v] = append(f.assigned[v], id)
@@ -32,19 +34,6 @@ func newFunction(file *source.File, node, outermost ast.Node) *function {
 		}
 	}
 	return f
-}
-
-// assignedExprs returns the left sides of an assignment of any form.
-func assignedExprs(n ast.Node) []ast.Expr {
-	switch n := n.(type) {
-	case *ast.AssignStmt:
-		return n.Lhs
-	case *ast.IncDecStmt:
-		return []ast.Expr{n.X}
-	case *ast.RangeStmt:
-		return slices.DeleteFunc([]ast.Expr{n.Key, n.Value}, func(e ast.Expr) bool { return e == nil })
-	}
-	return nil
 }
 
 func leftmost(e ast.Expr) *ast.Ident {
@@ -57,7 +46,6 @@ func leftmost(e ast.Expr) *ast.Ident {
 }
 
 // lists returns the statement lists directly inside s. An else branch is a list of one statement.
-// A loop over an iterator has none, since go/ssa makes its body another function.
 func (f *function) lists(s ast.Stmt) [][]ast.Stmt {
 	clauses := func(body *ast.BlockStmt) (lists [][]ast.Stmt) {
 		for _, clause := range body.List {
@@ -81,7 +69,7 @@ func (f *function) lists(s ast.Stmt) [][]ast.Stmt {
 	case *ast.SelectStmt:
 		return clauses(s.Body)
 	}
-	if body := source.LoopBody(s); body != nil && !source.RangesOverFunc(f.info, s) {
+	if body := source.LoopBody(s); body != nil {
 		return [][]ast.Stmt{body.List}
 	}
 	return nil
@@ -155,15 +143,15 @@ func nodesOf(list []ast.Stmt, skip ...*ast.CallExpr) []ast.Node {
 	return nodes
 }
 
-// reads reports whether the nodes use a variable other than by setting it, as Go requires of each.
-func (f *function) reads(nodes []ast.Node, v *types.Var) bool {
+// isRead reports whether the nodes use a variable other than by setting it, as Go requires of each.
+func (f *function) isRead(nodes []ast.Node, v *types.Var) bool {
 	set := map[ast.Expr]bool{}
 	for _, n := range nodes {
 		if assign, ok := n.(*ast.AssignStmt); ok && assign.Tok != token.ASSIGN && assign.Tok != token.DEFINE {
 			continue
 		}
 		if _, ok := n.(*ast.IncDecStmt); !ok {
-			for _, e := range assignedExprs(n) {
+			for _, e := range source.Assigned(n) {
 				set[ast.Unparen(e)] = true
 			}
 		}

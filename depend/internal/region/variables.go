@@ -113,7 +113,7 @@ func (t *attempt) findSaves(p *part, path []step, cut *plan.Cut) *plan.Reason {
 	for _, level := range slices.Backward(cut.Levels) {
 		rest = append(rest, level.Rest...)
 	}
-	nodes := nodesOf(rest, cut.Calls...)
+	nodes := t.undrawn(nodesOf(rest, cut.Calls...))
 	before := cut.Stmt.Pos()
 	if outermost := slices.IndexFunc(path[:len(path)-1], func(at step) bool { return source.LoopBody(at.stmt()) != nil }); outermost >= 0 {
 		before = path[outermost].stmt().End() // an earlier round of that loop may have run all of it
@@ -123,6 +123,9 @@ func (t *attempt) findSaves(p *part, path []step, cut *plan.Cut) *plan.Reason {
 	}
 	for _, v := range t.setInBody(p, cut.Stmt.Pos()) {
 		cut.Saves = append(cut.Saves, plan.Var{Var: v, Scope: plan.Outer})
+	}
+	if why := t.setBack(p, cut, rest); why != nil {
+		return why
 	}
 	for _, m := range t.mentions(nodes) {
 		v, isVar := m.obj.(*types.Var)
@@ -134,7 +137,7 @@ func (t *attempt) findSaves(p *part, path []step, cut *plan.Cut) *plan.Reason {
 		case isVar && (local || t.setByHead(v)) && !slices.ContainsFunc(cut.Saves, func(s plan.Var) bool { return s.Var == v }):
 			at := t.addressed[v]
 			byRef := at.IsValid() && (at < before || slices.ContainsFunc(cut.Calls, func(c *ast.CallExpr) bool { return at < c.End() }))
-			cut.Saves = append(cut.Saves, plan.Var{Var: v, ByRef: byRef, Unread: !t.reads(nodes, v), Scope: t.scopeOf(v, path)})
+			cut.Saves = append(cut.Saves, plan.Var{Var: v, ByRef: byRef, Unread: !t.isRead(nodes, v), Scope: t.scopeOf(v, path)})
 		}
 	}
 	return t.checkCrossing(cut.Saves, cut.Stmt.Pos(), nodes)
@@ -201,7 +204,7 @@ func (t *attempt) bodyNodes(p *part) []ast.Node {
 			nodes = slices.AppendSeq(nodes, ast.Preorder(call))
 		}
 	}
-	return nodes
+	return t.undrawn(nodes)
 }
 
 // findVariables lists the variables that come into a part's body from outside it.
@@ -232,7 +235,7 @@ func (t *attempt) findVariables(p *part) *plan.Reason {
 	}
 	slices.SortFunc(used, func(a, b *types.Var) int { return int(a.Pos() - b.Pos()) })
 	for _, v := range slices.Compact(used) {
-		crossing := plan.Var{Var: v, Unread: !saved[v] && !t.reads(nodes, v), Scope: t.scopeOf(v, nil)}
+		crossing := plan.Var{Var: v, Unread: !saved[v] && !t.isRead(nodes, v), Scope: t.scopeOf(v, nil)}
 		switch {
 		case t.setByHead(v):
 			crossing.ByRef = t.addressed[v].IsValid() && t.addressed[v] < t.tasks.from

@@ -182,6 +182,9 @@ func (l *body) expression(v ssa.Value) value {
 	case *ssa.Convert:
 		return l.convert(l.value(v.X), v.Type())
 	case *ssa.TypeAssert:
+		if iteratorOf(v) != nil {
+			return l.make(v.Type())
+		}
 		if types.IsInterface(v.AssertedType) {
 			return l.value(v.X)
 		}
@@ -298,7 +301,11 @@ func (l *body) next(v *ssa.Next) value {
 		return l.zero(v.Type())
 	}
 	m := l.value(v.Iter.(*ssa.Range).X)
-	l.touchMap(heap.Load, m)
+	if iteratorOf(m.ssa) != nil {
+		l.iterate(v, m)
+	} else {
+		l.touchMap(heap.Load, m)
+	}
 	parts := v.Type().(*types.Tuple)
 	var result value
 	if len(l.layout(parts.At(1).Type()).Pointers) > 0 {

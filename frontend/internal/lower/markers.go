@@ -100,6 +100,8 @@ func (m *markers) markFunc(fn ast.Node) {
 			if n.Else != nil {
 				m.wrap(&n.Else, marker{n.Else, begins})
 			}
+		case *ast.RangeStmt:
+			m.flattenIterator(n)
 		case *ast.ForStmt:
 			if n.Post != nil {
 				m.wrap(&n.Post, marker{n, resumes})
@@ -118,7 +120,7 @@ func (m *markers) markList(list *[]ast.Stmt, parent ast.Node) {
 	loop, _ := parent.(ast.Stmt)
 	isLoop := source.LoopBody(parent) != nil
 	if isLoop {
-		marked = append(marked, m.call(marker{loop, repeats}))
+		marked = append(m.copyLoopVars(loop), m.call(marker{loop, repeats}))
 	}
 	for _, s := range *list {
 		marked = append(marked, m.call(marker{source.Unlabel(s), begins}), s)
@@ -180,9 +182,4 @@ func (m *markers) owners(fn *ssa.Function) map[ssa.Instruction]ast.Stmt {
 	return owner
 }
 
-func (m *markers) hasTasks(fn *ssa.Function) bool {
-	for fn.Synthetic == "range-over-func yield" {
-		fn = fn.Parent()
-	}
-	return m.marked[fn.Syntax()]
-}
+func (m *markers) hasTasks(fn *ssa.Function) bool { return m.marked[fn.Syntax()] }

@@ -57,7 +57,7 @@ func holder(addr ssa.Value) string {
 	case *ssa.IndexAddr:
 		return heap.Element
 	case *ssa.Alloc, *ssa.Global, *ssa.FreeVar:
-		return "·variable"
+		return heap.Variable
 	}
 	return ""
 }
@@ -109,7 +109,7 @@ func (b *builder) send(ch, v value) {
 }
 
 func (b *builder) receive(ch value) value {
-	b.perform(heap.Sync, "receives from a channel")
+	b.perform(heap.Sync, heap.Receives)
 	return b.loadSilently(ch, 0, elem(ch.typ))
 }
 

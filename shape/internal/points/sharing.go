@@ -104,10 +104,7 @@ func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
 	if r.InWorld(&a.Places) || a.Write && a.Places.Has(r.frozen) {
 		return true
 	}
-	fp := r.others
-	if r.foreign[f] {
-		fp = r.all
-	}
+	fp := r.beside(f)
 	for _, site := range r.Each(&a.Places) {
 		if r.global[site] || r.passed[site] {
 			return r.touches(fp.writes, a) || a.Write && r.touches(fp.reads, a)
@@ -115,6 +112,17 @@ func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
 	}
 	return false
 }
+
+// beside returns what may run beside f, or be called back during it.
+func (r *Result) beside(f *heap.Func) *footprint {
+	if r.foreign[f] {
+		return r.all
+	}
+	return r.others
+}
+
+// Quiet reports whether the goroutines beside one that runs f never act on the outside world.
+func (r *Result) Quiet(f *heap.Func) bool { return r.beside(f).acts&^(heap.Sync|heap.Recover) == 0 }
 
 // Reachable returns a test for accesses to what the variables, a package variable, another
 // goroutine or the world can reach.

@@ -48,13 +48,20 @@ func (r *Result) Unwinding(f *heap.Func) effect.Unwinding {
 
 // stack returns the functions that may be on the goroutine's stack.
 func (u *unwinding) stack() map[*heap.Func]bool {
-	stack := map[*heap.Func]bool{}
+	stack, climbed := map[*heap.Func]bool{}, map[*heap.Func]bool{}
 	var climb func(*heap.Func)
 	climb = func(f *heap.Func) {
-		if stack[f] {
+		if climbed[f] {
 			return
 		}
-		stack[f] = true
+		stack[f], climbed[f] = true, true
+		for in := range f.Instrs {
+			if in.Interleaved {
+				for _, iterator := range u.r.Closure(u.r.targets[in]...) {
+					stack[iterator] = true
+				}
+			}
+		}
 		for _, call := range u.r.funcs[f].callers {
 			if call.Mode != heap.Concurrent {
 				climb(call.Func)
@@ -118,6 +125,10 @@ func (u *unwinding) addDeferred(call *heap.Instr, owner *heap.Func) {
 func (u *unwinding) Survivable() bool {
 	return u.unseen || u.r.foreign[u.fn] && u.r.Acts&heap.Opaque != 0 || // that may be runtime.Goexit
 		slices.ContainsFunc(u.observers, func(o observer) bool { return o.afterwards != nil })
+}
+
+func (u *unwinding) Silent() bool {
+	return !u.Survivable() && !slices.ContainsFunc(u.observers, func(o observer) bool { return o.acts&(heap.Sync|heap.Opaque) != 0 })
 }
 
 func (u *unwinding) Observer(write *effect.Access) *heap.Instr {

@@ -46,13 +46,25 @@ type funcInfo struct {
 	allocates []*heap.Site
 	globals   []*heap.Site
 
-	order     []*heap.Block // reverse postorder
+	copyOf    map[heap.Var]heap.Var // for the address of a field or element, the reference that it is from
+	order     []*heap.Block         // reverse postorder
 	rank      []int
 	liveIn    []intsets.Sparse
 	liveAfter map[*heap.Instr]*intsets.Sparse // only for instructions that matter
 }
 
 func (info *funcInfo) tracks(v heap.Var) bool { return info.tracked.Has(int(v)) }
+
+// sameObject reports whether two variables surely point into one object.
+func (info *funcInfo) sameObject(v, w heap.Var) bool {
+	origin := func(v heap.Var) heap.Var {
+		for info.copyOf[v] != 0 {
+			v = info.copyOf[v]
+		}
+		return v
+	}
+	return origin(v) == origin(w)
+}
 
 // A refusal is the panic with which a run gives up.
 type refusal struct {
@@ -242,6 +254,9 @@ func (a *analysis) checkSupported(f *heap.Func) {
 		if in.Op == heap.Static && info.tracks(in.Dst) && a.points.Foreign(f) {
 			panic(refusal{in, "the package variable " + in.Site.Name + " leads to it, and a goroutine or callback uses that"})
 		}
+		if in.Interleaved && slices.ContainsFunc(a.points.Closure(a.points.Targets(in)...), a.linksOutsideLoop) {
+			panic(refusal{in, "an iterator links the structure while its loop runs"})
+		}
 		if in.Op != heap.Call || in.Mode != heap.Deferred {
 			continue
 		}
@@ -254,4 +269,20 @@ func (a *analysis) checkSupported(f *heap.Func) {
 			panic(refusal{in, "a recover can leave the structure half built"})
 		}
 	}
+}
+
+// linksOutsideLoop reports whether f itself stores a tracked reference in anything but a box, a
+// closure, a local variable or the values that an iterator yields.
+func (a *analysis) linksOutsideLoop(f *heap.Func) bool {
+	for in := range f.Instrs {
+		if in.Op != heap.Store || f.SSA == nil || !a.matters(in, a.funcs[f]) {
+			continue
+		}
+		for _, site := range a.points.Each(a.points.Of(f, in.Addr)) {
+			if site.Kind != heap.Immutable && (site.Kind != heap.Object || in.Class.Holder != heap.Variable) {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -61,7 +61,7 @@ func (a *analysis) record(g *graph) {
 }
 
 func (a *analysis) dropDead(g *graph, live *intsets.Sparse) {
-	g.dropVariables(func(h holder) bool { return h.isLocal() && !live.Has(int(-h-1)) })
+	g.dropVariables(func(h holder) bool { return h.isLocal() && !live.Has(int(h.variable())) })
 }
 
 // cross returns the graph that an edge of the control flow brings to its target.
@@ -102,6 +102,12 @@ func (a *analysis) prepared(f *heap.Func) *funcInfo {
 	info := a.funcs[f]
 	if info.order != nil {
 		return info
+	}
+	info.copyOf = map[heap.Var]heap.Var{}
+	for in := range f.Instrs {
+		if in.Op == heap.Copy && len(in.Args) == 1 {
+			info.copyOf[in.Dst] = in.Args[0]
+		}
 	}
 	info.rank = make([]int, len(f.Blocks))
 	visited := make([]bool, len(f.Blocks))

@@ -47,9 +47,10 @@ const (
 	firstPlaceholder holder = -1 << 25 // stand for the caller's references into the callee's heap
 )
 
-func local(v heap.Var) holder     { return -holder(v) - 1 }
-func (h holder) isVariable() bool { return h < 0 }
-func (h holder) isLocal() bool    { return firstResult < h && h < 0 }
+func local(v heap.Var) holder       { return -holder(v) - 1 }
+func (h holder) variable() heap.Var { return heap.Var(-h - 1) }
+func (h holder) isVariable() bool   { return h < 0 }
+func (h holder) isLocal() bool      { return firstResult < h && h < 0 }
 
 // An edge leads from a variable, or from a cell of a node, to a cell of a node.
 type edge struct {

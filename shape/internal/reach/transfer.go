@@ -112,11 +112,10 @@ func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) bool {
 		return false // states stay fewer
 	}
 	var candidates state
-	var edges []edge
 	focused := true
 	for _, e := range g.from(local(v)) {
 		if token := a.tokenOf(e.to); token != 0 {
-			candidates, edges = candidates|token, append(edges, e)
+			candidates |= token
 			focused = focused && !slices.ContainsFunc(g.edges[e], func(s state) bool { return s&focusToken == 0 })
 		}
 	}
@@ -133,8 +132,10 @@ func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) bool {
 		}
 		return append(list, s)
 	})
-	for _, e := range edges {
-		g.edges[e] = g.edges[e].filter(func(s state) bool { return s&focusToken != 0 })
+	for e, set := range g.edges {
+		if e.from.isLocal() && a.tokenOf(e.to) != 0 && a.funcs[in].sameObject(e.from.variable(), v) {
+			g.edges[e] = set.filter(func(s state) bool { return s&focusToken != 0 })
+		}
 	}
 	return true
 }

@@ -101,7 +101,13 @@ func (t *task) head(recordType string) stmts {
 		}
 		fields = append(fields, strings.TrimPrefix(t.slot(v), t.record.variable+".")+": "+value)
 	}
-	add := t.code("if !%s.Add(%s{%s}, %s) {\nreturn\n}", t.runner, recordType, strings.Join(fields, ", "), t.yield())
+	var drawn stmts
+	record := fmt.Sprintf("%s{%s}", recordType, strings.Join(fields, ", "))
+	if len(t.Loop.Drawn) > 0 {
+		drawn, record = t.code("%s := %s", t.record.variable, record), t.record.variable
+		drawn = append(drawn, t.makeCalls(t.Loop.Drawn, t.inner)...)
+	}
+	add := t.code("if !%s.Add(%s, %s) {\nreturn\n}", t.runner, record, t.yield())
 	header := t.inner
 	header.around = t.Regions // only its clauses are kept
 	labelled := t.copy(t.Region.Stmts[0], header).(dst.Stmt)
@@ -115,7 +121,7 @@ func (t *task) head(recordType string) stmts {
 		loop = label.Stmt
 	}
 	body := &dst.BlockStmt{List: t.code("%s", slices.Concat(
-		t.list(t.Loop.Head, t.inner), t.claims(), t.at(t.Loop.Stmt.Pos(), add), t.list(t.Loop.Late, t.inner)))}
+		t.list(t.Loop.Head, t.inner), drawn, t.claims(), t.at(t.Loop.Stmt.Pos(), add), t.list(t.Loop.Late, t.inner)))}
 	switch loop := loop.(type) {
 	case *dst.ForStmt:
 		loop.Body = body
@@ -138,8 +144,12 @@ func (t *task) run(recordType string, head, tail stmts) stmts {
 	tails := t.runner + ".Tails"
 	if head != nil {
 		tails = t.name("parHeads", t.inner.depth-1)
-		code = t.code("%s := func(%s func([]%s) %s) {\ndefer %s.End(%s)\n%s\n}",
-			tails, t.yield(), recordType, t.builtinType("bool", t.start), t.runner, t.yield(), head)
+		signature := fmt.Sprintf("func(%s func([]%s) %s)", t.yield(), recordType, t.builtinType("bool", t.start))
+		if t.Loop.Ahead {
+			code = remark(t.code("%s := %s.Ahead(%s {\n%s\n})", tails, t.runner, signature, head), "The loop's control may block, so it runs on a goroutine of its own.")
+		} else {
+			code = t.code("%s := %s {\ndefer %s.End(%s)\n%s\n}", tails, signature, t.runner, t.yield(), head)
+		}
 	}
 	if len(t.Cuts) == 0 {
 		return append(code, t.at(pos, t.code("%s(%s)", tails, t.noTails()))...)

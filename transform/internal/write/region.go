@@ -110,6 +110,7 @@ func (w *writer) newSite(r *plan.Region) string {
 	}
 	for mode, on := range map[string]bool{
 		"Joins": r.Joins, "Watched": r.Watched, "Holds": len(r.Holds) > 0, "LateFree": r.LateFree, "Light": r.Light, "Statements": r.Loop == nil,
+		"Reads": r.Loop != nil && r.Loop.Reads,
 	} {
 		if on {
 			modes = append(modes, w.runtime+"."+mode)

@@ -107,8 +107,20 @@ func (t *task) save(vars []plan.Var, ctx context) (a assignment) {
 // bodyContext returns the context for the statements of the body.
 func (t *task) bodyContext() context {
 	ctx := t.inner
-	ctx.body, ctx.byRef = t, referenced(t.Inputs)
+	ctx.body, ctx.byRef, ctx.replaced = t, referenced(t.Inputs), t.withResults(nil)
 	return ctx
+}
+
+// withResults returns the replacements for code after the head, in which some calls have been made.
+func (t *task) withResults(calls []*ast.CallExpr) map[ast.Expr][]string {
+	replaced := maps.Clone(t.inner.replaced)
+	if t.Loop != nil {
+		calls = slices.Concat(calls, t.Loop.Drawn)
+	}
+	for _, call := range calls {
+		replaced[call] = t.resultSlots(call)
+	}
+	return replaced
 }
 
 func referenced(vars []plan.Var) map[*types.Var]bool {
@@ -121,15 +133,20 @@ func referenced(vars []plan.Var) map[*types.Var]bool {
 	return byRef
 }
 
-// stop returns the code that ends a body at a cut.
-func (t *task) stop(cut *plan.Cut, ctx context) stmts {
-	var code stmts
-	ctx.body = nil
-	for _, call := range cut.Calls {
+// makeCalls returns code that makes calls early, and keeps their results in the record.
+func (t *task) makeCalls(calls []*ast.CallExpr, ctx context) (code stmts) {
+	for _, call := range calls {
 		e := t.copy(call, ctx).(dst.Expr)
 		*e.Decorations() = dst.NodeDecs{}
 		code = append(code, t.code("%s = %s", strings.Join(t.resultSlots(call), ", "), e)...)
 	}
+	return code
+}
+
+// stop returns the code that ends a body at a cut.
+func (t *task) stop(cut *plan.Cut, ctx context) stmts {
+	ctx.body = nil
+	code := t.makeCalls(cut.Calls, ctx)
 	saves := t.save(cut.Saves, ctx)
 	if t.numbered {
 		saves.add(t.cutSlot(), fmt.Sprint(slices.Index(t.Cuts, cut)+1))
@@ -151,11 +168,7 @@ func (t *task) stop(cut *plan.Cut, ctx context) stmts {
 // that the variables were declared in.
 func (t *task) tail(cut *plan.Cut) stmts {
 	ctx := t.inner
-	ctx.byRef, ctx.replaced = referenced(cut.Saves), map[ast.Expr][]string{}
-	maps.Copy(ctx.replaced, t.inner.replaced)
-	for _, call := range cut.Calls {
-		ctx.replaced[call] = t.resultSlots(call)
-	}
+	ctx.byRef, ctx.replaced = referenced(cut.Saves), t.withResults(cut.Calls)
 	restore := func(scope int) stmts {
 		var a assignment
 		for _, v := range cut.Saves {
