@@ -1,0 +1,55 @@
+// Package loadtest loads small programs for the tests of the analyses.
+package loadtest
+
+import (
+	"go/ast"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/parc/parc/frontend"
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/source"
+)
+
+// Load runs the frontend on the text of a main package.
+func Load(t *testing.T, text string) *source.Program {
+	t.Helper()
+	dir := t.TempDir()
+	for name, text := range map[string]string{"go.mod": "module example.test/p\n\ngo 1.26\n", "main.go": text} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	goroot, err := exec.Command("go", "env", "GOROOT").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	prog, err := frontend.Load(frontend.Config{
+		Dir: dir, Patterns: []string{"."}, GOROOT: strings.TrimSpace(string(goroot)), GOARCH: runtime.GOARCH,
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return prog
+}
+
+// Region returns the instructions of a statement, in the first of the functions that has it.
+func Region(funcs []*heap.Func, stmt ast.Stmt) *effect.Region {
+	for _, f := range funcs {
+		region := &effect.Region{Func: f}
+		for in := range f.Instrs {
+			if in.Stmt != nil && source.Within(in.Stmt.Pos(), stmt) {
+				region.Instrs = append(region.Instrs, in)
+			}
+		}
+		if len(region.Instrs) > 0 {
+			return region
+		}
+	}
+	return nil
+}
