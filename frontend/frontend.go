@@ -3,8 +3,10 @@
 package frontend
 
 import (
+	"fmt"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/parc/parc/frontend/internal/annotate"
 	"github.com/parc/parc/frontend/internal/load"
@@ -28,31 +30,43 @@ type Config struct {
 
 // Load returns the program and its tasks. Mistakes in the input come as a *source.Problems.
 func Load(config Config) (*source.Program, error) {
-	listing, err := load.List(load.Request{
+	request := load.Request{
 		Dir: config.Dir, Patterns: config.Patterns, Flags: config.Flags, Tests: config.Tests,
 		Overlay: config.Overlay, GOROOT: config.GOROOT, GOARCH: config.GOARCH,
-	})
+	}
+	prog := &source.Program{Fset: token.NewFileSet(), Fuses: fuses(config)}
+	thorough := config.AllLoops || config.Strict
+	if !thorough && load.RulesOut(request, annotate.MayHold) {
+		return prog, nil
+	}
+	listing, err := load.List(request)
 	if err != nil {
 		return nil, err
 	}
-	prog := &source.Program{Fset: token.NewFileSet(), Fuses: fuses(config)}
-	if !config.AllLoops && !config.Strict && !listing.Any(annotate.MayHold) {
+	if !thorough && !listing.Any(annotate.MayHold) {
 		return prog, nil
+	}
+	if len(listing.Roots) == 0 {
+		return nil, fmt.Errorf("no packages match %s", strings.Join(config.Patterns, " "))
 	}
 	pkgs, err := listing.Check(prog.Fset, lower.WorthOpening)
 	if err != nil {
 		return nil, err
 	}
 	prog.Module = mainModule(config.Dir, pkgs)
-	named := map[*source.Package]bool{}
+	roles := map[*source.Package]annotate.Role{}
 	for _, pkg := range pkgs {
 		if !pkg.Standard {
 			prog.Packages = append(prog.Packages, pkg.Package)
-			named[pkg.Package] = config.AllLoops && slices.Contains(listing.Roots, pkg.Listed)
+			if config.AllLoops && slices.Contains(listing.Roots, pkg.Listed) {
+				roles[pkg.Package] = annotate.Surveyed
+			} else if isDownloaded(pkg) {
+				roles[pkg.Package] = annotate.Foreign
+			}
 			restrict(prog, pkg)
 		}
 	}
-	prog.Tasks, err = annotate.Find(prog, func(f *source.File) bool { return named[f.Pkg] })
+	prog.Tasks, err = annotate.Find(prog, roles)
 	if err != nil {
 		return nil, err
 	}

@@ -22,17 +22,29 @@ type finder struct {
 	problems []source.Problem
 }
 
-// Find returns the program's tasks in source order. With all, each loop without an annotation in
-// a file for which all returns true is an implied task.
-func Find(prog *source.Program, all func(*source.File) bool) ([]*source.Task, error) {
+// A Role says how a package is read.
+type Role int
+
+const (
+	Own      Role = iota // a mistaken annotation is an error
+	Surveyed             // besides, each loop without an annotation is an implied task
+	Foreign              // the user cannot mend it, so a mistaken annotation is a plain comment
+)
+
+// Find returns the program's tasks in source order. A package without a role is Own.
+func Find(prog *source.Program, roles map[*source.Package]Role) ([]*source.Task, error) {
 	f := &finder{prog: prog, tasks: map[ast.Stmt]*source.Task{}, funcs: map[token.Pos]source.Options{}}
 	var files []*source.File
 	for _, pkg := range prog.Packages {
+		before := len(f.problems)
 		for _, file := range pkg.Files {
 			if file.Pkg == pkg {
 				files = append(files, file)
 				f.readComments(file)
 			}
+		}
+		if roles[pkg] == Foreign {
+			f.problems = f.problems[:before]
 		}
 	}
 	if len(f.problems) > 0 {
@@ -42,7 +54,7 @@ func Find(prog *source.Program, all func(*source.File) bool) ([]*source.Task, er
 		if len(f.funcs) > 0 {
 			f.findCalls(file)
 		}
-		if all != nil && all(file) {
+		if roles[file.Pkg] == Surveyed {
 			f.implyLoops(file)
 		}
 	}
@@ -129,8 +141,10 @@ func following(file *ast.File, pos token.Pos) ast.Node {
 		}
 		return false
 	})
-	if empty, ok := next.(*ast.EmptyStmt); ok && empty.Implicit {
-		return nil
+	if stmt, ok := next.(ast.Stmt); ok {
+		if _, empty := source.Unlabel(stmt).(*ast.EmptyStmt); empty {
+			return nil
+		}
 	}
 	return next
 }
@@ -139,11 +153,19 @@ func insideDecl(file *ast.File, pos token.Pos) bool {
 	return slices.ContainsFunc(file.Decls, func(d ast.Decl) bool { return source.Within(pos, d) })
 }
 
-// onlyGapBetween reports whether pos lies directly in parent, and not in an earlier statement.
+// onlyGapBetween reports whether pos lies directly in parent, and not in an earlier statement or
+// in the header of a case.
 func onlyGapBetween(parent, next ast.Node, pos token.Pos) bool {
 	list, _ := source.List(parent)
 	inEarlier := slices.ContainsFunc(list, func(s ast.Stmt) bool { return s != next && source.Within(pos, s) })
-	return parent.Pos() < pos && !inEarlier
+	start := parent.Pos()
+	switch parent := parent.(type) {
+	case *ast.CaseClause:
+		start = parent.Colon
+	case *ast.CommClause:
+		start = parent.Colon
+	}
+	return start < pos && !inEarlier
 }
 
 func merged(a, b source.Options) source.Options {
@@ -182,7 +204,7 @@ func (f *finder) findCalls(file *source.File) {
 			return true
 		}
 		switch parent := stack[len(stack)-1].(type) {
-		case *ast.IfStmt, *ast.SwitchStmt: // the call is the init statement
+		case *ast.IfStmt, *ast.SwitchStmt, *ast.TypeSwitchStmt: // the call is the init statement
 			f.add(file, parent.(ast.Stmt), opts)
 		case *ast.BlockStmt, *ast.CaseClause, *ast.LabeledStmt:
 			f.add(file, n.(ast.Stmt), opts)

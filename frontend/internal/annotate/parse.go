@@ -4,7 +4,9 @@ package annotate
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/parc/parc/internal/source"
 )
@@ -26,7 +28,10 @@ func Parse(comment string) (opts source.Options, ok bool, err error) {
 	rest, _, _ := strings.Cut(comment[len(head):], "//")
 	words := strings.Fields(strings.ToLower(rest))
 	if len(words) == 0 || words[0] != "task" {
-		return opts, !isProse(head, rest, words), unknownDirective(head, rest, words)
+		if isProse(head, rest, words) {
+			return opts, false, nil
+		}
+		return opts, true, unknownDirective(words)
 	}
 	for _, word := range words[1:] {
 		switch word {
@@ -46,14 +51,18 @@ func Parse(comment string) (opts source.Options, ok bool, err error) {
 // isProse tells a sentence such as "// par: the score expected" from a misspelt annotation.
 func isProse(head, rest string, words []string) bool {
 	spaced := strings.ContainsAny(head, " \t") && strings.HasPrefix(rest, " ")
-	return spaced && len(words) > 0 && nearest(words[0], "task") == ""
+	switch {
+	case !spaced || len(words) == 0:
+		return false
+	case len(words) == 1:
+		return !unicode.IsLetter([]rune(words[0])[0])
+	}
+	nearTask := nearest(words[0], "task") != "" && nearest(words[1], options...) != ""
+	return !nearTask && !slices.Contains(options, words[0])
 }
 
-func unknownDirective(head, rest string, words []string) error {
-	switch {
-	case isProse(head, rest, words):
-		return nil
-	case len(words) == 0:
+func unknownDirective(words []string) error {
+	if len(words) == 0 {
 		return fmt.Errorf("incomplete annotation; did you mean //par:task?")
 	}
 	if option := nearest(words[0], options...); option != "" {

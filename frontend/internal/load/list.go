@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -54,7 +55,10 @@ func List(req Request) (*Listing, error) {
 	for pkg := range packages.Postorder(roots) {
 		l.All = append(l.All, pkg)
 		for _, e := range pkg.Errors {
-			problems.List = append(problems.List, source.Problem{Pos: position(req.Dir, e.Pos), Message: e.Msg})
+			p := source.Problem{Pos: position(req.Dir, e.Pos), Message: e.Msg}
+			if !slices.Contains(problems.List, p) { // a test variant repeats them
+				problems.List = append(problems.List, p)
+			}
 		}
 	}
 	if len(problems.List) > 0 {
