@@ -14,8 +14,12 @@ import (
 // build runs go build, run, test or install on the rewritten sources.
 func build(verb string, args []string) int {
 	inv, env, err := gocmd.Parse(verb, args)
-	if err != nil || inv.Versioned {
-		return gocmd.Passthrough(append([]string{verb}, args...)) // go has the message, or nothing is the user's
+	if err != nil || inv.Versioned { // go has the message, or nothing is the user's
+		status := gocmd.Passthrough(append([]string{verb}, args...))
+		if err != nil && status == success {
+			fmt.Fprintf(os.Stderr, "parc: nothing was parallelized, because parc cannot follow this command: %v\n", err)
+		}
+		return status
 	}
 	if inv.Coverage {
 		fmt.Fprintln(os.Stderr, "parc: coverage counts the original code, so every task is sequential in this build")

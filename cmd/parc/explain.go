@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -20,13 +21,15 @@ func explain(args []string) int {
 	if options["h"] || options["help"] {
 		return help([]string{"explain"})
 	}
-	if err != nil {
-		fmt.Fprintf(os.Stderr, "parc explain: %v\nRun 'parc help explain' for usage.\n", err)
-		return wrongUsage
+	if options["json"] && options["code"] {
+		return misused("-json and -code exclude each other")
 	}
-	if i := slices.IndexFunc(inv.Patterns, func(p string) bool { return strings.HasPrefix(p, "-") }); i >= 0 {
-		fmt.Fprintf(os.Stderr, "parc explain: %s must come before the packages\n", inv.Patterns[i])
-		return wrongUsage
+	if usage, ok := errors.AsType[gocmd.UsageError](err); ok {
+		return misused(usage.Error())
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "parc:", err)
+		return failure
 	}
 	c, err := compile(inv, env, frontend.Config{AllLoops: options["all"], Tests: options["tests"], Strict: true})
 	switch {
@@ -49,6 +52,11 @@ func explain(args []string) int {
 		return failure
 	}
 	return success
+}
+
+func misused(message string) int {
+	fmt.Fprintf(os.Stderr, "parc explain: %s\nRun 'parc help explain' for usage.\n", message)
+	return wrongUsage
 }
 
 // takeOptions sets the boolean options that the arguments name, and returns the other arguments.

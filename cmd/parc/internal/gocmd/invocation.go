@@ -37,13 +37,19 @@ type Invocation struct {
 	vetOff    bool     // for test: whether -vet=off is in force
 }
 
+// A UsageError is a mistake in the arguments, and not in their surroundings.
+type UsageError struct{ error }
+
+func (e UsageError) Unwrap() error { return e.error }
+
 // Parse interprets `go verb args...` together with GOFLAGS. An error means that
-// go would not build anything either; [Passthrough] lets it say why.
+// go would not build anything either, unless it has flags that parc does not
+// know; [Passthrough] lets it say why.
 func Parse(verb string, args []string) (*Invocation, Env, error) {
 	chdir, target := leadingChdir(args)
 	line, err := scan(verb, args[len(chdir):])
 	if err != nil {
-		return nil, Env{}, err
+		return nil, Env{}, UsageError{err}
 	}
 	dir, err := workingDir(target)
 	if err != nil {

@@ -27,7 +27,7 @@ func scan(verb string, args []string) (commandLine, error) {
 	}
 	for _, pattern := range line.patterns {
 		if strings.HasPrefix(pattern, "-") {
-			return commandLine{}, fmt.Errorf("%s is not a package", pattern)
+			return commandLine{}, fmt.Errorf("%s is not a package; flags come before the packages", pattern)
 		}
 	}
 	return line, nil

@@ -50,8 +50,8 @@ func TestScanErrors(t *testing.T) {
 		"build -h":       "flag: help requested",
 		"test a --help":  "flag: help requested",
 		"test a -run":    "flag -run needs a value",
-		"build . -o x":   "-o is not a package",
-		"build ---x":     "---x is not a package",
+		"build . -o x":   "-o is not a package; flags come before the packages",
+		"build ---x":     "---x is not a package; flags come before the packages",
 		"test -v -C dir": "-C must be the first flag and name a directory",
 	} {
 		if _, err := scanText(line); err == nil || err.Error() != want {
