@@ -9,4 +9,7 @@ require (
 	golang.org/x/tools v0.53.0
 )
 
-require github.com/rogpeppe/go-internal v1.16.0 // indirect
+require (
+	github.com/rogpeppe/go-internal v1.16.0
+	golang.org/x/sys v0.50.0 // indirect
+)
