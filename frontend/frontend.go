@@ -34,7 +34,7 @@ func Load(config Config) (*source.Program, error) {
 		Dir: config.Dir, Patterns: config.Patterns, Flags: config.Flags, Tests: config.Tests,
 		Overlay: config.Overlay, GOROOT: config.GOROOT, GOARCH: config.GOARCH,
 	}
-	prog := &source.Program{Fset: token.NewFileSet(), Fuses: fuses(config)}
+	prog := &source.Program{Fset: token.NewFileSet(), Fuses: fuses(config), MergesLoads: config.GOARCH == "amd64"}
 	thorough := config.AllLoops || config.Strict
 	if !thorough && load.RulesOut(request, annotate.MayHold) {
 		return prog, nil

@@ -50,3 +50,9 @@ func Trips(first int, compare string, limit, step int) int {
 	}
 	return (max(distance, 0) + step - 1) / step
 }
+
+// Pin returns x in registers. On amd64 the compiler fuses x + y*z only if x is not loaded from memory
+// for the occasion, so this keeps the rounding of a variable that now lives in a closure or a record.
+//
+//go:noinline
+func Pin[T any](x T) T { return x }

@@ -5,6 +5,7 @@ package shape
 
 import (
 	"go/types"
+	"strings"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
@@ -51,8 +52,8 @@ func (f *facts) IsConstant(a *effect.Access) bool {
 }
 
 func (f *facts) IsFile(a *effect.Access) bool {
-	return a.Class == heap.Class{Kind: "pointer", Holder: "file"} && f.all(a, func(s *heap.Site) bool {
-		return s.Kind == heap.World || types.TypeString(s.Layout.Type, nil) == "os.File"
+	return (a.Class.Holder == "file" || a.Class.Holder == "name") && f.all(a, func(s *heap.Site) bool {
+		return s.Kind == heap.World || strings.EqualFold(types.TypeString(s.Layout.Type, nil), "os.File")
 	})
 }
 

@@ -72,10 +72,10 @@ func (f *fault) suspects(prog *source.Program, p *plan.Program) []*plan.Region {
 }
 
 func rewriteAll(prog *source.Program, p *plan.Program, runtimePath string) (map[*source.File][]byte, *fault) {
-	edits := map[*source.File]*write.Edits{}
+	edits, declared := map[*source.File]*write.Edits{}, map[string]bool{}
 	in := func(file *source.File) *write.Edits {
 		if edits[file] == nil {
-			edits[file] = &write.Edits{}
+			edits[file] = &write.Edits{Declared: declared}
 		}
 		return edits[file]
 	}

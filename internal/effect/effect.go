@@ -112,7 +112,7 @@ type Facts interface {
 	Exposed(f *heap.Func, act heap.Act, a *Access) bool
 	// IsConstant reports whether an access only reads the standard library's tables.
 	IsConstant(*Access) bool
-	// IsFile reports whether an access is to an os.File itself.
+	// IsFile reports whether an access is to the state of an os.File.
 	IsFile(*Access) bool
 	// Quiet reports whether the goroutines beside one that runs f never act on the outside world.
 	Quiet(f *heap.Func) bool

@@ -10,6 +10,7 @@ import (
 	"go/ast"
 	"go/token"
 
+	"golang.org/x/tools/container/intsets"
 	"golang.org/x/tools/go/ssa"
 )
 
@@ -108,6 +109,8 @@ type Func struct {
 	// Params[0] is the closure or box called through. The references in the parameters follow.
 	Params []Var
 	Blocks []*Block // empty until Program.Open
+
+	Plural intsets.Sparse // the variables that stand for all the elements of an array value
 
 	Values map[ssa.Value][]Var          // the variables of each value
 	Owner  map[ssa.Instruction]ast.Stmt // only in functions with tasks

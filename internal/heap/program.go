@@ -63,6 +63,9 @@ type Roots struct {
 	World, Frozen *Site
 }
 
+// Yield names the function that an Interleaved call passes to its iterator.
+const Yield = "·yield"
+
 // Methods that every type has in the IR. They stand for the standard library's reflection.
 const (
 	Format    = "·format"    // read a value as fmt does, calling its String or Error method

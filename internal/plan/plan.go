@@ -56,6 +56,10 @@ type Region struct {
 	Declares []*types.Var // by the statements of a group, for the code after it
 	Checks   []Guard      // made once; if one fails, the original code runs
 
+	// On targets that fuse products with sums, these keep the rounding of the original.
+	Constants []Binding  // outer variables that each closure declares again, with their known values
+	Pinned    []ast.Expr // operands that must not be loaded straight from memory
+
 	Polls []ast.Node      // loops, gotos and recursive functions where a stopped task must notice
 	Holds []*ast.ExprStmt // output that a body holds back until its turn
 
@@ -76,6 +80,11 @@ type Loop struct {
 	// Ahead is set if the head may block or never end, and so has a goroutine of its own. With Reads
 	// it reads input, and is not waited for when the loop is left.
 	Ahead, Reads bool
+
+	// Borrowed are outer variables that the head and tails work on copies of, and Returned those of them
+	// that are copied back. A closure that used the variables themselves would take them out of
+	// registers, even where the original loop runs.
+	Borrowed, Returned []*types.Var
 
 	// Trips is source for the number of iterations, or "" if that is not known in advance.
 	Trips string
@@ -125,7 +134,9 @@ type Part struct {
 	Inputs    []Var // set by the head
 	Snapshots []Var // outer variables, copied before the first task starts
 	Privates  []Var // outer variables that each task sets in a copy of its own
-	Commits   []Var // the privates to copy back if a body runs to its end
+	// Remade are products from before the region that the body makes again, so that they fuse as before.
+	Remade  []*ast.AssignStmt
+	Commits []Var // the privates to copy back if a body runs to its end
 }
 
 // A Var is a variable that crosses from one part of a task to the next.

@@ -14,12 +14,13 @@ import (
 
 // A Program is the packages of one go command.
 type Program struct {
-	Fset     *token.FileSet
-	Packages []*Package // those outside the standard library
-	Tasks    []*Task    // in source order
-	Heap     heap.Program
-	Module   Module // where the runtime goes
-	Fuses    bool   // the target's compiler may fuse x*y + z
+	Fset        *token.FileSet
+	Packages    []*Package // those outside the standard library
+	Tasks       []*Task    // in source order
+	Heap        heap.Program
+	Module      Module // where the runtime goes
+	Fuses       bool   // the target's compiler may fuse x*y + z
+	MergesLoads bool   // but not where it can load z as part of the sum
 
 	files map[*token.File]*File
 }

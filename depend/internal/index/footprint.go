@@ -235,7 +235,7 @@ func (e *Env) Root(a effect.Anchor) *Footprint {
 
 func (f *Footprint) traits() traits {
 	all := f.base.traits | f.first.traits()
-	if f.base.op == unboxed {
+	if f.base.op == unboxed && !f.array { // the interface itself has the address
 		all = f.base.x.traits
 	}
 	for _, d := range f.dims {

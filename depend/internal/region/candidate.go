@@ -16,6 +16,7 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/depend/internal/cost"
+	"github.com/parc/parc/depend/internal/fuse"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/plan"
@@ -27,6 +28,7 @@ type Planner struct {
 	prog      *source.Program
 	facts     effect.Facts
 	costs     *cost.Model
+	fusion    *fuse.Model
 	functions map[ast.Node]*function
 	marks     map[ast.Stmt][]*heap.Instr // where each statement begins, in each instance
 	unwinding map[*heap.Func]effect.Unwinding
@@ -38,7 +40,7 @@ type Planner struct {
 // NewPlanner returns the planner for a program.
 func NewPlanner(prog *source.Program, facts effect.Facts) *Planner {
 	p := &Planner{
-		prog: prog, facts: facts, costs: cost.New(facts), functions: map[ast.Node]*function{},
+		prog: prog, facts: facts, costs: cost.New(facts), fusion: fuse.New(prog, facts), functions: map[ast.Node]*function{},
 		marks: map[ast.Stmt][]*heap.Instr{}, unwinding: map[*heap.Func]effect.Unwinding{},
 		annotated: map[ast.Stmt]*source.Task{}, recursive: map[*heap.Func]bool{}, printers: map[token.Pos]*ast.ExprStmt{},
 	}
@@ -205,9 +207,11 @@ func (c *candidate) checkSwitchVariables() *plan.Reason {
 	return nil
 }
 
-// checkJumps refuses a goto into the middle of the statements, and a recover, which would not work
-// from inside generated closures.
-func (f *function) checkJumps(s ast.Stmt) *plan.Reason {
+// checkCopyable refuses what would not mean the same in a second copy, inside a closure.
+func (f *function) checkCopyable(s ast.Stmt) *plan.Reason {
+	if spec := declaredType(s); spec != nil {
+		return because(spec.Pos(), "declare it before the task", "it declares the type %s, and a parallel copy would declare another", spec.Name.Name)
+	}
 	if call := f.callsRecover(s); call != nil {
 		return because(call.Pos(), "call recover before the task", "it calls recover, which works only directly in a deferred function")
 	}

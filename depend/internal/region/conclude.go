@@ -79,6 +79,9 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 	} else {
 		region.Light = t.overlap() < realWork
 	}
+	if why := t.keepRounding(region); why != nil {
+		return refuse(why)
+	}
 	region.Recursive = t.isRecursive()
 	result.Region, result.MostlyTail = region, divided && serial > 2*parallel
 	result.Works = func(s ast.Stmt) bool {
@@ -132,7 +135,7 @@ func appendNew[T comparable](list []T, s T) []T {
 // can be given a parameter for the depth.
 func (t *attempt) isRecursive() bool {
 	decl, ok := t.node.(*ast.FuncDecl)
-	if !ok || t.callsRecover(decl.Body) != nil {
+	if !ok || t.callsRecover(decl.Body) != nil || declaredType(decl) != nil {
 		return false
 	}
 	self := t.info.Defs[decl.Name]

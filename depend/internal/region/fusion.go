@@ -5,9 +5,11 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strconv"
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/parc/parc/depend/internal/fuse"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
@@ -16,9 +18,6 @@ import (
 // On some targets the compiler fuses a product with the sum that uses it, and skips one rounding. It
 // does so across statements and inlined calls, but not through a task's record or a closure. So a
 // product and its sum must stay on one side of each boundary that the plan makes.
-
-// inlineLimit is a size, in SSA instructions, above which the compiler surely does not inline.
-const inlineLimit = 160
 
 const fusionHint = "wrap the product in float64(...), which fixes its rounding"
 
@@ -56,16 +55,19 @@ func operatorPos(n ast.Node) token.Pos {
 // partedProduct returns a product that the plan parts from a sum, and whether it is in a body.
 func (t *attempt) partedProduct() (product ssa.Value, movable bool) {
 	for _, in := range t.instances {
-		if p := t.fusesWithCallers(in.fn); p != nil {
+		if p := t.fusion.WithCallers(in.fn); p != nil {
 			return p, false
 		}
 		for _, block := range in.fn.SSA.Blocks {
 			for _, instr := range block.Instrs {
 				v, ok := instr.(ssa.Value)
-				if !ok || !t.isProduct(v, 0) {
+				if !ok || !t.fusion.IsProduct(v) {
 					continue
 				}
-				for _, sum := range t.sumsOf(v, 0) {
+				for _, sum := range t.fusion.Sums(v) {
+					if in.inside[sum] && (in.inside[instr] && fuse.IsKnownEarly(v) || t.callsOuterClosure(in, instr) || t.callsOuterClosure(in, sum)) {
+						return v, false
+					}
 					if parted, movable := t.parted(in, instr, sum); parted {
 						return v, movable
 					}
@@ -90,7 +92,7 @@ func (t *attempt) parted(in *instance, product, sum ssa.Instruction) (parted, mo
 		return true, false
 	}
 	if z != zone(sum) {
-		return true, false
+		return z != -1 || zone(sum) < 0 || !t.remake(product, t.parts[zone(sum)], to), false
 	}
 	if z < 0 {
 		return false, false
@@ -108,6 +110,55 @@ func (t *attempt) parted(in *instance, product, sum ssa.Instruction) (parted, mo
 	return false, false
 }
 
+// remake has a body compute a product from before the region again, if it is v := x * y and none of
+// the three ever changes. Then it is fused with the sum as before.
+func (t *attempt) remake(product ssa.Instruction, p *part, s ast.Stmt) bool {
+	if t.tailStmts(p.Cuts...)[s] {
+		return false
+	}
+	for n := range ast.Preorder(t.node) {
+		def, ok := n.(*ast.AssignStmt)
+		if !ok || def.Tok != token.DEFINE || len(def.Lhs) != 1 || operatorPos(ast.Unparen(def.Rhs[0])) != product.Pos() {
+			continue
+		}
+		for n := range ast.Preorder(def) {
+			id, _ := n.(*ast.Ident)
+			var obj types.Object
+			if id != nil {
+				obj = t.info.ObjectOf(id)
+			}
+			_, isVar := obj.(*types.Var)
+			switch v := t.register(obj); {
+			case t.actsOrReceives(n), !isArithmetic(n):
+				return false
+			case obj == nil:
+			case !t.file.Sees(obj, t.start) || t.redeclares(obj) || isVar && (v == nil || v.Kind() == types.PackageVar || len(t.assigned[v]) > 0 || v.Kind() == types.ResultVar):
+				return false
+			}
+		}
+		// The sum must name the variable itself, not a copy made outside the region.
+		named := slices.ContainsFunc(t.mentions(t.own(s)), func(m mention) bool { return m.obj.Pos() == def.Pos() })
+		if named {
+			p.Remade = appendNew(p.Remade, def)
+		}
+		return named
+	}
+	return false
+}
+
+// isArithmetic reports whether a node can be part of an expression that neither loads nor panics.
+func isArithmetic(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.AssignStmt, *ast.Ident, *ast.BasicLit, *ast.ParenExpr, *ast.CallExpr:
+		return true
+	case *ast.UnaryExpr:
+		return n.Op == token.SUB
+	case *ast.BinaryExpr:
+		return n.Op == token.MUL || n.Op == token.ADD || n.Op == token.SUB
+	}
+	return false
+}
+
 // isCaptured reports whether a value is assigned to a variable that generated closures will set.
 func (t *attempt) isCaptured(v ssa.Value) bool {
 	return slices.ContainsFunc(*v.Referrers(), func(use ssa.Instruction) bool {
@@ -122,7 +173,7 @@ func (t *attempt) checkInlining(funcs []*heap.Func, polls []ast.Node) *plan.Reas
 	for _, f := range funcs {
 		polled := slices.ContainsFunc(polls, func(n ast.Node) bool { return source.Within(n.Pos(), f.SSA.Syntax()) })
 		if polled && t.prog.Fuses {
-			if product := t.fusesWithCallers(f); product != nil {
+			if product := t.fusion.WithCallers(f); product != nil {
 				return because(product.Pos(), fusionHint, "on this target the product here may be fused with a sum across a call that must poll")
 			}
 		}
@@ -130,187 +181,98 @@ func (t *attempt) checkInlining(funcs []*heap.Func, polls []ast.Node) *plan.Reas
 	return nil
 }
 
-// fusesWithCallers returns a product that is fused only if f is inlined, which new code in it ends.
-func (p *Planner) fusesWithCallers(f *heap.Func) ssa.Value {
-	for _, in := range p.facts.Callers(f) {
-		call, ok := in.SSA.(*ssa.Call)
-		if !ok || inlinee(call) == nil {
-			continue
-		}
-		if p.isProduct(call, 0) && len(p.sumsOf(call, 0)) > 0 {
-			return call
-		}
-		for i, arg := range call.Call.Args {
-			if p.holdsProduct(arg, 0) && len(p.sumsOf(f.SSA.Params[i], 0)) > 0 {
-				return call
+// callsOuterClosure reports whether a task calls a function literal from before the region, which the
+// compiler inlines in the original but cannot see from a generated closure.
+func (t *attempt) callsOuterClosure(in *instance, instr ssa.Instruction) bool {
+	call, ok := instr.(*ssa.Call)
+	if !ok || !in.inside[instr] {
+		return false
+	}
+	callee := call.Call.StaticCallee()
+	return callee != nil && callee.Parent() != nil && !t.whole.has(callee.Pos())
+}
+
+// keepRounding tells the transform what else it takes for generated code to round as the original does.
+func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
+	if !t.prog.Fuses {
+		return nil
+	}
+	in := t.instances[0]
+	for _, block := range in.fn.SSA.Blocks {
+		for _, instr := range block.Instrs {
+			if ref, ok := instr.(*ssa.DebugRef); ok && in.inside[instr] && !ref.IsAddr {
+				t.noteConstant(region, ref)
+			}
+			if !in.inside[instr] || !t.prog.MergesLoads {
+				continue
+			}
+			for i, addend := range t.fusion.Addends(instr) {
+				if why := t.pin(region, in, instr, i, addend); why != nil {
+					return why
+				}
 			}
 		}
 	}
 	return nil
 }
 
-func inlinee(call *ssa.Call) *ssa.Function {
-	callee := call.Call.StaticCallee()
-	if callee == nil || callee.Blocks == nil {
-		return nil
+// noteConstant finds the outer variables whose values the compiler knows. It rounds a product of two
+// such, where it would fuse one of two captured variables.
+func (t *attempt) noteConstant(region *plan.Region, ref *ssa.DebugRef) {
+	v := source.VarOf(t.info, ref.Expr)
+	if v == nil || t.register(v) == nil || t.whole.has(v.Pos()) || len(t.assigned[v]) > 0 || t.file.Spellable(v.Type(), t.start) == nil {
+		return
 	}
-	size := 0
-	for _, block := range callee.Blocks {
-		for _, instr := range block.Instrs {
-			switch instr := instr.(type) {
-			case *ssa.Defer, *ssa.Go:
-				return nil
-			case *ssa.DebugRef, *ssa.Jump, *ssa.Phi:
-			default:
-				if instr.Pos().IsValid() {
-					size++
-				}
-			}
-		}
-	}
-	if size > inlineLimit {
-		return nil
-	}
-	return callee
-}
-
-func hasFloat(t types.Type) bool {
-	switch t := t.Underlying().(type) {
-	case *types.Basic:
-		return t.Info()&(types.IsFloat|types.IsComplex) != 0
-	case *types.Array:
-		return hasFloat(t.Elem())
-	case *types.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f *types.Var) bool { return hasFloat(f.Type()) })
-	case *types.Tuple:
-		return slices.ContainsFunc(slices.Collect(t.Variables()), func(v *types.Var) bool { return hasFloat(v.Type()) })
-	}
-	return false
-}
-
-const maxInlineDepth = 6
-
-// isProduct reports whether v is an unrounded product, or a call that may be inlined to give one.
-func (p *Planner) isProduct(v ssa.Value, depth int) bool {
-	switch v := v.(type) {
-	case *ssa.BinOp:
-		return v.Op == token.MUL && hasFloat(v.Type()) && !p.isRounded(v)
-	case *ssa.Call:
-		callee := inlinee(v)
-		if callee == nil || depth > maxInlineDepth || !hasFloat(v.Type()) {
-			return false
-		}
-		for _, block := range callee.Blocks {
-			if ret, ok := block.Instrs[len(block.Instrs)-1].(*ssa.Return); ok {
-				if slices.ContainsFunc(ret.Results, func(r ssa.Value) bool {
-					i := slices.IndexFunc(callee.Params, func(param *ssa.Parameter) bool { return param == r })
-					return p.holdsProduct(r, depth+1) || i >= 0 && p.holdsProduct(v.Call.Args[i], depth+1)
-				}) {
-					return true
-				}
-			}
-		}
-	}
-	return false
-}
-
-// holdsProduct reports whether v is a product or is made of one without rounding.
-func (p *Planner) holdsProduct(v ssa.Value, depth int) bool {
-	if !hasFloat(v.Type()) || v.Parent() == nil {
-		return false
-	}
-	for _, block := range v.Parent().Blocks {
-		for _, instr := range block.Instrs {
-			if product, ok := instr.(ssa.Value); ok && p.isProduct(product, depth) && slices.Contains(copiesOf(product), v) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// isRounded reports whether a product is the operand of a conversion, which go/ssa leaves out.
-func (p *Planner) isRounded(product *ssa.BinOp) bool {
-	file := p.prog.FileAt(product.Pos())
-	if file == nil || product.Parent().Syntax() == nil {
-		return false
-	}
-	for n := range ast.Preorder(product.Parent().Syntax()) {
-		if call, ok := n.(*ast.CallExpr); ok && file.Pkg.Info.Types[call.Fun].IsType() && operatorPos(ast.Unparen(call.Args[0])) == product.Pos() {
-			return true
-		}
-	}
-	return false
-}
-
-// copiesOf returns v and the values that the compiler can see to be v, its negation, or made of it.
-func copiesOf(v ssa.Value) []ssa.Value {
-	copies := []ssa.Value{v}
-	for i := 0; i < len(copies); i++ {
-		for _, use := range *copies[i].Referrers() {
-			switch use := use.(type) {
-			case *ssa.UnOp, *ssa.ChangeType, *ssa.Extract, *ssa.Field, *ssa.Index:
-				if value := use.(ssa.Value); hasFloat(value.Type()) {
-					copies = appendNew(copies, value)
-				}
-			case *ssa.Store:
-				for _, load := range loadsAfter(use) {
-					copies = appendNew(copies, load)
-				}
-			}
-		}
-	}
-	return copies
-}
-
-// loadsAfter returns the loads that the compiler may answer from a store: any of the same local
-// variable, or of the same type further on in the block.
-func loadsAfter(store *ssa.Store) (loads []ssa.Value) {
-	variable := variableOf(store.Addr)
-	for _, block := range store.Parent().Blocks {
-		for i, instr := range block.Instrs {
-			load, ok := instr.(*ssa.UnOp)
-			if !ok || load.Op != token.MUL || !hasFloat(load.Type()) {
-				continue
-			}
-			follows := block == store.Block() && i > slices.Index(block.Instrs, ssa.Instruction(store)) || block.Idom() == store.Block() && len(block.Preds) == 1
-			if variable != nil && variableOf(load.X) == variable || follows && types.Identical(load.X.Type(), store.Addr.Type()) {
-				loads = append(loads, load)
-			}
-		}
-	}
-	return loads
-}
-
-func variableOf(addr ssa.Value) *ssa.Alloc {
-	for {
-		field, ok := addr.(*ssa.FieldAddr)
-		if !ok {
-			variable, _ := addr.(*ssa.Alloc)
-			return variable
-		}
-		addr = field.X
+	if value, ok := fuse.Constant(ref.X); ok && len(t.instances) == 1 {
+		region.Constants = appendNew(region.Constants, plan.Binding{Var: plan.Var{Var: v}, Value: strconv.FormatFloat(value, 'g', -1, 64)})
 	}
 }
 
-// sumsOf returns the additions of v, and the calls that may be inlined to give one.
-func (p *Planner) sumsOf(v ssa.Value, depth int) (sums []ssa.Instruction) {
-	for _, same := range copiesOf(v) {
-		for _, use := range *same.Referrers() {
-			switch use := use.(type) {
-			case *ssa.BinOp:
-				if use.Op == token.ADD || use.Op == token.SUB {
-					sums = append(sums, use)
-				}
-			case *ssa.Call:
-				callee := inlinee(use)
-				for i, arg := range use.Call.Args {
-					if callee != nil && arg == same && depth < maxInlineDepth && len(p.sumsOf(callee.Params[i], depth+1)) > 0 {
-						sums = append(sums, use)
-					}
-				}
-			}
+// pin keeps an addend in a register. The compiler does not fuse a sum whose other operand it loads from
+// memory, which is where a record or a closure has what was a variable.
+func (t *attempt) pin(region *plan.Region, in *instance, sum ssa.Instruction, i int, addend ssa.Value) *plan.Reason {
+	s := in.fn.Owner[sum]
+	inTail := slices.ContainsFunc(t.parts, func(p *part) bool { return t.tailStmts(p.Cuts...)[s] })
+	nested := false
+	t.eachStmt(t.top, func(around ast.Stmt) {
+		nested = nested || source.LoopBody(around) != nil && source.Within(s.Pos(), around)
+	})
+	if !inTail && !t.inHead(s) && (nested || t.loop != nil && region.Loop.Counted) {
+		return nil // the body has loaded its variables before any of its loops
+	}
+	for _, n := range t.own(s) {
+		if operatorPos(n) != sum.Pos() || !sum.Pos().IsValid() {
+			continue
+		}
+		e := ast.Unparen(operand(n, i, sum))
+		v := source.Holder(t.info, e)
+		_, isCall := e.(*ast.CallExpr)
+		switch {
+		case e == nil, v == nil && !isCall, v != nil && t.addressed[v].IsValid(), v != nil && t.register(v) != nil && fuse.IsMergedLoad(addend, sum):
+		case v != nil && !t.whole.has(v.Pos()) && len(t.assigned[v]) > 0 && (inTail || t.inHead(s)) && t.loop != nil && !slices.Contains(region.Loop.Borrowed, v):
+			return because(sum.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
+		default:
+			region.Pinned = appendNew(region.Pinned, e)
 		}
 	}
-	return sums
+	return nil
+}
+
+// operand returns the syntax of operand i of a sum, or of a call whose receiver counts first.
+func operand(n ast.Node, i int, sum ssa.Instruction) ast.Expr {
+	switch n := n.(type) {
+	case *ast.BinaryExpr:
+		return []ast.Expr{n.X, n.Y}[i]
+	case *ast.AssignStmt:
+		return []ast.Expr{n.Lhs[0], n.Rhs[0]}[i]
+	case *ast.CallExpr:
+		operands := n.Args
+		if method, ok := n.Fun.(*ast.SelectorExpr); ok && len(sum.(*ssa.Call).Call.Args) > len(operands) {
+			operands = append([]ast.Expr{method.X}, operands...)
+		}
+		if i < len(operands) {
+			return operands[i]
+		}
+	}
+	return nil
 }

@@ -106,7 +106,7 @@ func (p *Planner) tasksIn(s ast.Stmt, inLoops bool) (sites []token.Pos) {
 // checkGroupable says why s cannot be the last of a group's statements. The variables that they
 // declare will be declared before them all.
 func (f *function) checkGroupable(s ast.Stmt, group []ast.Stmt) *plan.Reason {
-	if why := f.checkJumps(s); why != nil {
+	if why := f.checkCopyable(s); why != nil {
 		return why
 	}
 	const hint = "move this before the task"
@@ -127,8 +127,7 @@ func (f *function) checkGroupable(s ast.Stmt, group []ast.Stmt) *plan.Reason {
 		if hidden == nil {
 			continue
 		}
-		_, isVar := hidden.(*types.Var)
-		if !isVar || slices.ContainsFunc(nodesOf(group), func(n ast.Node) bool { id, ok := n.(*ast.Ident); return ok && f.info.Uses[id] == hidden }) {
+		if outer, isVar := hidden.(*types.Var); !isVar || outer.Kind() == types.ResultVar && slices.ContainsFunc(nodesOf(group), isBareReturn) || slices.ContainsFunc(nodesOf(group), func(n ast.Node) bool { id, ok := n.(*ast.Ident); return ok && f.info.Uses[id] == hidden }) {
 			return because(v.Pos(), "give it another name", "%s hides another %s that the tasks may use", v.Name(), v.Name())
 		}
 	}
@@ -216,4 +215,9 @@ func (t *attempt) trimLast() (wait *plan.Reason) {
 		t.parts[len(t.parts)-1] = trimmed
 	}
 	return last.whys[cut]
+}
+
+func isBareReturn(n ast.Node) bool {
+	ret, ok := n.(*ast.ReturnStmt)
+	return ok && len(ret.Results) == 0
 }

@@ -24,14 +24,14 @@ func (c *candidate) leadingCalls(s ast.Stmt, accept func(*ast.CallExpr) bool) []
 }
 
 // drawable returns the choices of calls that the head could make for a statement: each ends with a
-// call that changes something outside the task.
+// call that uses something outside the task that changes.
 func (c *candidate) drawable(s ast.Stmt) (all [][]*ast.CallExpr) {
 	if len(c.events[s]) > 0 || slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return !a.pos.IsValid() && !a.Object.Fresh }) {
 		return nil
 	}
 	for _, n := range c.own(s) {
 		last, ok := n.(*ast.CallExpr)
-		if !ok || !slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return a.Write && !a.Object.Fresh && a.pos == last.Lparen }) {
+		if !ok || !slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return !a.Object.Fresh && a.pos == last.Lparen && (a.Write || c.isWritten(a)) }) {
 			continue
 		}
 		calls := c.leadingCalls(s, func(call *ast.CallExpr) bool { return call.End() <= last.End() })
@@ -99,7 +99,8 @@ func (h *hoister) visit(e ast.Expr) bool {
 	case *ast.Ident, *ast.FuncLit:
 		return true
 	case *ast.ParenExpr:
-		return h.visit(e.X)
+		_, several := h.info.TypeOf(e).(*types.Tuple)
+		return !several && h.visit(e.X)
 	case *ast.SelectorExpr:
 		return h.visit(e.X)
 	case *ast.StarExpr:

@@ -21,7 +21,7 @@ func (c *candidate) exposes(in *instance, e *effect.Event, a *effect.Access) boo
 
 // consumesInput reports whether an access is the moving on of a file that is read.
 func (c *candidate) consumesInput(a *touch) bool {
-	return c.facts.IsFile(a.Access) && slices.ContainsFunc(c.events[a.stmt], func(e event) bool { return e.Act == heap.Input })
+	return c.facts.IsFile(a.Access) && slices.ContainsFunc(c.events[a.stmt], func(e event) bool { return e.Act == heap.Input && e.At == a.At })
 }
 
 // checkHeadEvents allows the head one kind of act: taking input that may run ahead.

@@ -54,7 +54,7 @@ func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {
 		return because(loop.Pos(), "", "the loop has no body")
 	}
 	for _, s := range append([]ast.Stmt{loop}, top...) {
-		if why := f.checkJumps(s); why != nil {
+		if why := f.checkCopyable(s); why != nil {
 			return why
 		}
 	}
@@ -186,7 +186,7 @@ func (t *attempt) checkHead(p *part) *plan.Reason {
 		}
 	}
 	t.ahead = t.ahead || t.survey(func(s ast.Stmt, pos token.Pos) bool { return t.inHead(s) || t.isDrawn(pos) }).endless != nil
-	return t.checkLeftBehind(p, nodes)
+	return cmp.Or(t.checkLeftBehind(p, nodes), t.checkIterator(p))
 }
 
 func (t *attempt) inControl(why *plan.Reason) *plan.Reason {
@@ -203,10 +203,19 @@ func (t *attempt) allowsJump(jump, top ast.Stmt) bool {
 	if !ok {
 		return false
 	}
-	if _, finite := t.loop.(*ast.RangeStmt); t.repeats(jump) && !finite && t.counting.trips == "" {
+	if r, ok := t.loop.(*ast.RangeStmt); t.repeats(jump) && !(ok && isInMemory(t.info.TypeOf(r.X))) {
 		t.ahead = true // it may skip iterations for ever
 	}
 	return t.staysIn(jump, []ast.Stmt{top}) || t.targets[branch] == t.loop && branch.Tok != token.GOTO
+}
+
+// isInMemory reports whether a range over the type has only as many iterations as fit in memory.
+func isInMemory(t types.Type) bool {
+	switch source.Core(t).(type) {
+	case *types.Slice, *types.Array, *types.Pointer, *types.Map:
+		return true
+	}
+	return isString(t)
 }
 
 func (t *attempt) checkHeadVariables(nodes []ast.Node) *plan.Reason {
@@ -261,10 +270,11 @@ func (t *attempt) checkHeadTouch(p *part, a *touch) *plan.Reason {
 func (t *attempt) loopPlan(p *part) *plan.Loop {
 	loop := &plan.Loop{Stmt: t.loop, Head: t.top[:t.head], Drawn: t.drawn, Late: t.top[t.late:], Trips: t.counting.trips, Operand: t.counting.operand}
 	loop.Ahead, loop.Reads = t.ahead, t.reads
-	if t.counting.values == nil || len(loop.Head)+len(loop.Drawn)+len(loop.Late)+len(p.Claims) > 0 {
+	loop.Counted = t.counting.values != nil && len(loop.Head)+len(loop.Drawn)+len(loop.Late)+len(p.Claims) == 0
+	t.borrow(p, loop)
+	if !loop.Counted {
 		return loop
 	}
-	loop.Counted = true
 	for _, v := range p.Inputs {
 		loop.Bindings = append(loop.Bindings, plan.Binding{Var: v, Value: t.counting.values[v.Var]})
 	}

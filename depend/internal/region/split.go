@@ -50,7 +50,7 @@ func (t *attempt) splitList(p *part, path []step, list []ast.Stmt) (open bool, f
 			}
 			return false, nil
 		}
-		if p.InBody[s] = true; !open {
+		if p.InBody[s] = true; !open && !slices.ContainsFunc(list[i+1:], t.isGotoTarget) {
 			return false, nil
 		}
 	}

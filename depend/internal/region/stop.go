@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"golang.org/x/tools/go/ast/astutil"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
@@ -112,7 +113,7 @@ func (s *survey) add(file *source.File, n ast.Node, endless bool) {
 	}
 }
 
-// note classifies one node. A loop over what is in memory is short, unless loops nest in it.
+// note classifies one node. A loop over what is in memory is short, unless it has loops or calls in it.
 func (s *survey) note(file *source.File, n ast.Node) {
 	var bound ast.Expr
 	switch n := n.(type) {
@@ -135,10 +136,22 @@ func (s *survey) note(file *source.File, n ast.Node) {
 	default:
 		return
 	}
-	nests := slices.ContainsFunc(nodesOf(source.LoopBody(n).List), func(n ast.Node) bool { return source.LoopBody(n) != nil })
+	nests := slices.ContainsFunc(nodesOf(source.LoopBody(n).List), func(n ast.Node) bool {
+		return source.LoopBody(n) != nil || mayLoop(file.Pkg.Info, n)
+	})
 	if nests || bound != nil && !isShort(file.Pkg.Info, bound) {
 		s.add(file, n, false)
 	}
+}
+
+// mayLoop reports whether n calls something other than a builtin or a function of package math.
+func mayLoop(info *types.Info, n ast.Node) bool {
+	call, ok := n.(*ast.CallExpr)
+	if !ok || info.Types[call.Fun].IsType() || info.Types[call.Fun].IsBuiltin() {
+		return false
+	}
+	callee := typeutil.StaticCallee(info, call)
+	return callee == nil || callee.Pkg().Path() != "math" && callee.Pkg().Path() != "math/bits"
 }
 
 func isShort(info *types.Info, bound ast.Expr) bool {
@@ -160,6 +173,13 @@ func countedTo(info *types.Info, loop *ast.ForStmt) ast.Expr {
 	inclusive := cond.Op == token.LEQ && post.Tok == token.INC || cond.Op == token.GEQ && post.Tok == token.DEC
 	if basic == nil || basic.Info()&types.IsInteger == 0 || !strict && !(inclusive && basic.Kind() == types.Int) {
 		return nil
+	}
+	pointedTo, calls := source.PointedTo(info, loop), slices.ContainsFunc(nodesOf(loop.Body.List), func(n ast.Node) bool { return mayLoop(info, n) })
+	for n := range ast.Preorder(cond) {
+		id, _ := n.(*ast.Ident)
+		if v, ok := info.Uses[id].(*types.Var); ok && (pointedTo[v].IsValid() || calls && source.VarOf(info, id) == nil) {
+			return nil // a callee may change it
+		}
 	}
 	for _, n := range nodesOf(loop.Body.List) {
 		for _, target := range source.Assigned(n) {

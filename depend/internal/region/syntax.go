@@ -212,3 +212,13 @@ func (f *function) callsRecover(root ast.Node) (call ast.Node) {
 	})
 	return call
 }
+
+// declaredType returns the first declaration of a new type under a node, or nil.
+func declaredType(root ast.Node) *ast.TypeSpec {
+	for n := range ast.Preorder(root) {
+		if spec, ok := n.(*ast.TypeSpec); ok && !spec.Assign.IsValid() {
+			return spec
+		}
+	}
+	return nil
+}

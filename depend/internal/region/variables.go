@@ -158,9 +158,18 @@ func (t *attempt) scopeOf(v *types.Var, path []step) int {
 		if slices.ContainsFunc(at.list[:at.i], func(s ast.Stmt) bool { return source.Within(v.Pos(), s) }) {
 			return 2*k + 1
 		}
-		if k > 0 && source.Within(v.Pos(), path[k-1].stmt()) {
-			return 2 * k
+		if k == 0 || !source.Within(v.Pos(), path[k-1].stmt()) {
+			continue
 		}
+		switch around := path[k-1].stmt().(type) {
+		case *ast.SelectStmt:
+			return 2*k + 1 // each clause is the scope of its own variables
+		case *ast.TypeSwitchStmt:
+			if source.Within(v.Pos(), around.Assign) {
+				return 2*k + 1
+			}
+		}
+		return 2 * k
 	}
 	if t.loop != nil && spanOf(t.top...).has(v.Pos()) {
 		return 1 // the head declares it
@@ -266,4 +275,36 @@ func (t *attempt) snapshot(p *part, v *types.Var) {
 // bodyEnds reports whether the body can run all of its part.
 func (t *attempt) bodyEnds(p *part) bool {
 	return p.InBody[source.Unlabel(p.Stmts[len(p.Stmts)-1])]
+}
+
+// borrow lists the changing outer variables that a loop's head and tails use. A jump to a label
+// outside the loop would skip the copying back, so then there are none.
+func (t *attempt) borrow(p *part, loop *plan.Loop) {
+	returns := false
+	for _, jump := range t.exits(p.Stmts) {
+		branch, ok := jump.(*ast.BranchStmt)
+		if ok && t.targets[branch] != t.loop {
+			return
+		}
+		returns = returns || !ok
+	}
+	var nodes []ast.Node
+	if !loop.Counted {
+		nodes = append(t.own(t.loop), nodesOf(slices.Concat(loop.Head, loop.Late))...)
+		nodes = slices.DeleteFunc(nodes, func(n ast.Node) bool { return loop.Operand && t.runsOnce(n.Pos()) })
+	}
+	for _, cut := range p.Cuts {
+		for _, level := range cut.Levels {
+			nodes = append(nodes, nodesOf(level.Rest, cut.Calls...)...)
+		}
+	}
+	for _, m := range t.mentions(nodes) {
+		v := t.register(m.obj)
+		if v == nil || t.whole.has(v.Pos()) || len(t.assigned[v]) == 0 || returns && v.Kind() == types.ResultVar {
+			continue
+		}
+		if loop.Borrowed = appendNew(loop.Borrowed, v); t.assignedIn(v, t.whole) != nil {
+			loop.Returned = appendNew(loop.Returned, v)
+		}
+	}
 }

@@ -164,7 +164,7 @@ func (l *body) expression(v ssa.Value) value {
 	case *ssa.Range:
 		return l.value(v.X)
 	case *ssa.Index:
-		return l.value(v.X) // an array's variables stand for all its elements
+		return l.element(l.value(v.X), v.Type())
 	case *ssa.Field:
 		return l.part(l.value(v.X), v.Field, v.Type())
 	case *ssa.Extract:

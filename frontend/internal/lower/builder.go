@@ -64,6 +64,18 @@ func (b *builder) fresh(t types.Type) value {
 	v := b.zero(t)
 	for i := range v.vars {
 		v.vars[i] = b.newVar()
+		if layout := b.layout(t); layout.Cells[layout.Pointers[i]].Many {
+			b.fn.Plural.Insert(int(v.vars[i]))
+		}
+	}
+	return v
+}
+
+// element returns one element of an array value, whose variables stand for them all.
+func (b *builder) element(array value, t types.Type) value {
+	v := b.fresh(t)
+	for i, dst := range v.vars {
+		b.emit(&heap.Instr{Op: heap.Copy, Dst: dst, Args: array.vars[i : i+1]})
 	}
 	return v
 }

@@ -47,7 +47,7 @@ func iteratorOf(v ssa.Value) ssa.Value {
 func (l *body) iterate(step *ssa.Next, yielded value) {
 	seq := l.value(iteratorOf(step.Iter.(*ssa.Range).X))
 	fields := l.prog.layouts.Contents(yielded.typ).Fields
-	collect := l.prog.synthetic(step, "yield", func(b *builder) {
+	collect := l.prog.synthetic(step, heap.Yield, func(b *builder) {
 		self, args := b.declare(paramTypes(yieldOf(seq.typ)))
 		into := b.loadSilently(self, 0, yielded.typ)
 		for i, arg := range args {

@@ -105,7 +105,7 @@ func (a *analysis) prepared(f *heap.Func) *funcInfo {
 	}
 	info.copyOf = map[heap.Var]heap.Var{}
 	for in := range f.Instrs {
-		if in.Op == heap.Copy && len(in.Args) == 1 {
+		if in.Op == heap.Copy && len(in.Args) == 1 && !f.Plural.Has(int(in.Args[0])) {
 			info.copyOf[in.Dst] = in.Args[0]
 		}
 	}

@@ -34,7 +34,7 @@ func (a *analysis) transfer(g *graph, in *heap.Instr, weak bool) *graph {
 		}
 		a.store(g, in)
 	case heap.Call:
-		return a.call(g, in, weak)
+		return a.call(g, in, weak || in.Interleaved) // the loop's body sees each state that an iterator passes through
 	}
 	return g
 }
@@ -108,8 +108,8 @@ func (a *analysis) age(g *graph, site *heap.Site) {
 // points to one. Each object that such a root reaches may or may not be reached by this one, but all
 // that lies below v is.
 func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) bool {
-	if !a.funcs[in].stores {
-		return false // states stay fewer
+	if !a.funcs[in].stores || in.Plural.Has(int(v)) {
+		return false
 	}
 	var candidates state
 	focused := true
@@ -157,6 +157,14 @@ func (a *analysis) tokenOf(n node) state {
 func (a *analysis) overwrite(g *graph, in *heap.Instr) (removed bool) {
 	targets := g.from(local(in.Addr))
 	if len(targets) != 1 {
+		return false
+	}
+	for _, site := range a.points.Each(a.points.Of(in.Func, in.Addr)) {
+		if _, tracked := a.index[site]; !tracked {
+			return false // the address may be in an object that has no node
+		}
+	}
+	if in.Func.Plural.Has(int(in.Addr)) {
 		return false
 	}
 	target := targets[0]

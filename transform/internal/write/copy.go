@@ -22,7 +22,8 @@ type context struct {
 	body     *task                 // set in a body, whose statements end at its cuts
 	byRef    map[*types.Var]bool   // variables whose name now holds their address
 	replaced map[ast.Expr][]string // source to put in place of expressions
-	assigns  map[ast.Stmt]bool     // declarations that have become assignments
+	pinned   []ast.Expr
+	assigns  map[ast.Stmt]bool // declarations that have become assignments
 }
 
 // clone returns a plain copy of a node, and notes where each part of it came from.
@@ -63,7 +64,11 @@ func (w *writer) copy(n ast.Node, ctx context) dst.Node {
 	enter := func(c *dstutil.Cursor) bool {
 		original := w.origin[c.Node()]
 		if e, ok := original.(ast.Expr); ok && ctx.replaced[e] != nil {
-			w.replace(c, ctx.replaced[e])
+			texts := ctx.replaced[e]
+			if slices.Contains(ctx.pinned, e) {
+				texts = []string{w.runtime + ".Pin(" + texts[0] + ")"}
+			}
+			w.replace(c, texts)
 			return false
 		}
 		if branch, ok := c.Node().(*dst.IfStmt); ok && ctx.body.cutAt(original.(*ast.IfStmt).Else) != nil {
@@ -79,7 +84,11 @@ func (w *writer) copy(n ast.Node, ctx context) dst.Node {
 		if list, ok := source.List(original); ok {
 			*listRef(c.Node()) = w.list(list, ctx)
 		}
-		if edited := w.edit(c.Node(), original, ctx); edited != c.Node() {
+		edited := w.edit(c.Node(), original, ctx)
+		if e, ok := original.(ast.Expr); ok && slices.Contains(ctx.pinned, e) && c.Name() != "Lhs" && e != n {
+			edited = w.pin(edited.(dst.Expr))
+		}
+		if edited != c.Node() {
 			c.Replace(edited)
 		}
 		return true
@@ -117,6 +126,11 @@ func (w *writer) edit(n dst.Node, original ast.Node, ctx context) dst.Node {
 		}
 	case *dst.CallExpr:
 		ctx.recursion.redirect(w, n, original)
+	case *dst.AssignStmt:
+		if target := original.(*ast.AssignStmt).Lhs[0]; slices.Contains(ctx.pinned, target) { // x += y
+			op := map[token.Token]token.Token{token.ADD_ASSIGN: token.ADD, token.SUB_ASSIGN: token.SUB}[n.Tok]
+			n.Tok, n.Rhs[0] = token.ASSIGN, &dst.BinaryExpr{X: w.pin(dst.Clone(n.Lhs[0]).(dst.Expr)), Op: op, Y: &dst.ParenExpr{X: n.Rhs[0]}}
+		}
 	case *dst.IfStmt:
 		if branch := original.(*ast.IfStmt).Else; ctx.body.cutAt(branch) != nil {
 			n.Else = &dst.BlockStmt{List: w.list([]ast.Stmt{branch}, ctx)}
@@ -197,6 +211,11 @@ func asAssignment(s dst.Stmt) stmts {
 		return stmts{assign}
 	}
 	return stmts{s}
+}
+
+func (w *writer) pin(e dst.Expr) dst.Expr {
+	*e.Decorations() = dst.NodeDecs{}
+	return w.code("_ = %s.Pin(%s)", w.runtime, e)[0].(*dst.AssignStmt).Rhs[0]
 }
 
 func (w *writer) poll() stmts { return w.code("%s.Poll()", w.runtime) }

@@ -27,6 +27,8 @@ type Edits struct {
 	Regions []*plan.Region
 	Polls   []ast.Node
 	Holds   []*ast.ExprStmt
+	// Declared has the package-level names that generated code has taken so far, in all files.
+	Declared map[string]bool
 }
 
 // A writer builds the new file out of copies of the old one's nodes.
@@ -57,11 +59,12 @@ func File(prog *source.Program, file *source.File, edits Edits, runtimePath stri
 	}
 	for _, pkg := range prog.Packages {
 		if slices.Contains(pkg.Files, file) {
-			for _, name := range pkg.Types.Scope().Names() {
-				w.taken[name] = true
+			for id := range pkg.Info.Defs {
+				w.taken[id.Name] = true
 			}
 		}
 	}
+	maps.Copy(w.taken, edits.Declared)
 	w.runtime = w.addImport(runtimePath, "parrt")
 	upgrade := file.Upgrade && len(edits.Regions) > 0
 	tree, err := w.pristine.DecorateFile(w.withoutDirectives(upgrade))

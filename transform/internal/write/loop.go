@@ -28,7 +28,7 @@ func (rw *regionWriter) loop() stmts {
 		head = t.head(recordType)
 	}
 	body := t.loopBody()
-	run := t.run(recordType, head, tail)
+	run := rw.borrow(t.run(recordType, head, tail))
 	each := t.snapshots(rw.code("%s.Each(func(%s *%s.Batch[%s]) {\n%s\n})", rw.runner, rw.batch, rw.runtime, recordType, body))
 	parallel := slices.Concat(rw.code("type %s %s", recordType, rw.record.structType()), rw.begin("NewLoop["+recordType+"]"), each, run)
 
@@ -41,6 +41,26 @@ func (rw *regionWriter) loop() stmts {
 		return rw.block(append(operand, code...))
 	}
 	return code
+}
+
+// borrow lets code work on copies of outer variables, and copies back those that it sets.
+func (rw *regionWriter) borrow(code stmts) stmts {
+	if len(rw.Loop.Borrowed) == 0 {
+		return code
+	}
+	var in, out, back assignment
+	var declared stmts
+	for _, v := range rw.Loop.Borrowed {
+		in.add(v.Name(), v.Name())
+	}
+	for _, v := range rw.Loop.Returned {
+		kept := rw.name("par_"+v.Name(), rw.inner.depth-1)
+		declared = append(declared, rw.code("%s := %s", kept, v.Name())...)
+		out.add(kept, v.Name())
+		back.add(v.Name(), kept)
+	}
+	copies := remark(rw.assign(in, ":="), "These copies keep the originals in registers.")
+	return slices.Concat(declared, rw.block(slices.Concat(copies, code, rw.assign(out, "="))), rw.assign(back, "="))
 }
 
 // skipsTail reports whether a continue in the body can end an iteration before its tail.
@@ -128,7 +148,7 @@ func (t *task) head(recordType string) stmts {
 	case *dst.RangeStmt:
 		loop.Body = body
 	}
-	return dropUnusedLabels(stmts{labelled})
+	return t.withConstants(dropUnusedLabels(stmts{labelled}))
 }
 
 func (t *task) yield() string { return t.name("parYield", t.inner.depth-1) }

@@ -35,6 +35,7 @@ func (w *writer) declaration(decl ast.Decl) []dst.Decl {
 		base = "par" + fn.Name.Name
 	}
 	split, plain := w.unique(base), w.unique(base+"InOrder")
+	w.Declared[split], w.Declared[plain] = true, true
 
 	entry := w.clone(fn).(*dst.FuncDecl)
 	entry.Body = &dst.BlockStmt{List: w.forward(fn, split, w.newSite(w.Regions[i])+".Splits()")}

@@ -40,7 +40,7 @@ func (w *writer) region(r *plan.Region, ctx context) stmts {
 		batch: name("parBatch"), number: name("parIndex"), exit: name("parExit"),
 	}
 	rw.inner = context{
-		depth: ctx.depth + 1, around: append(slices.Clip(ctx.around), r), recursion: ctx.recursion,
+		depth: ctx.depth + 1, around: append(slices.Clip(ctx.around), r), recursion: ctx.recursion, pinned: slices.Concat(ctx.pinned, r.Pinned),
 		replaced: map[ast.Expr][]string{}, assigns: map[ast.Stmt]bool{},
 	}
 	maps.Copy(rw.inner.replaced, ctx.replaced)
@@ -83,7 +83,9 @@ func (rw *regionWriter) choose(trips string, parallel stmts, summary ...string) 
 	if source.Terminates(rw.info, source.Targets(source.FuncBody(rw.Func)), rw.Stmts[len(rw.Stmts)-1]) {
 		parallel = append(parallel, rw.unreachable()...)
 	}
-	original := rw.list(rw.Stmts, rw.inner)
+	plain := rw.inner
+	plain.pinned = plain.pinned[:len(plain.pinned)-len(rw.Pinned)]
+	original := rw.list(rw.Stmts, plain)
 	if len(original) > 0 {
 		original[0].Decorations().Before = dst.NewLine
 		original[len(original)-1].Decorations().After = dst.NewLine
@@ -141,9 +143,22 @@ func (rw *regionWriter) begin(constructor string) stmts {
 	return code
 }
 
+// withConstants declares again, for code in a closure, the outer variables whose values the compiler knew.
+func (rw *regionWriter) withConstants(code stmts) stmts {
+	var a assignment
+	for _, c := range rw.Constants {
+		if slices.ContainsFunc(code, func(s dst.Stmt) bool {
+			return slices.ContainsFunc(leaves(s), func(n dst.Node) bool { id, ok := rw.origin[n].(*ast.Ident); return ok && rw.info.Uses[id] == c.Var.Var })
+		}) {
+			a.add(c.Name(), fmt.Sprintf("%s(%s)", rw.typeName(c.Type(), rw.start), c.Value))
+		}
+	}
+	return rw.scoped(remark(rw.assign(a, ":="), "Known here too, so that products of them are rounded as they were."), code)
+}
+
 // enter returns the statements that begin the closure of a body.
 func (t *task) enter(body stmts) stmts {
-	if mentions(body, t.splits()) {
+	if body = t.withConstants(body); mentions(body, t.splits()) {
 		return append(t.code("%s := %s.Splits()", t.splits(), t.batch), body...)
 	}
 	return body

@@ -193,7 +193,7 @@ func (t *task) tail(cut *plan.Cut) stmts {
 		}
 	}
 	t.renameLabels(code)
-	return append(restore(plan.Outer), code...)
+	return append(restore(plan.Outer), t.withConstants(code)...)
 }
 
 // tails returns the code that picks the right tail, or else runs the code for a body that ended.
@@ -239,6 +239,10 @@ func (t *task) privates() stmts {
 		if v.Unread {
 			zeroed = append(zeroed, t.code("_ = %s", v.Name())...)
 		}
+	}
+	for _, def := range t.Remade {
+		remade := t.code("%s := %s", def.Lhs[0].(*ast.Ident).Name, t.clone(def.Rhs[0]).(dst.Expr))
+		zeroed = append(zeroed, remark(remade, "Made here too, so that it is rounded as it was.")...)
 	}
 	return append(zeroed, t.assign(copies, ":=")...)
 }
