@@ -144,6 +144,11 @@ func report(task *source.Task, results []*region.Result) *plan.Report {
 		}
 	}
 	if r.Region != nil {
+		for i := range r.Reasons {
+			if !r.MostlyTail {
+				r.Reasons[i].Hint = "" // there is nothing to mend
+			}
+		}
 		r.Verdict = plan.Static
 		if len(r.Guards) > 0 {
 			r.Verdict = plan.Guarded

@@ -52,9 +52,13 @@ func (f *facts) IsConstant(a *effect.Access) bool {
 }
 
 func (f *facts) IsFile(a *effect.Access) bool {
-	return (a.Class.Holder == "file" || a.Class.Holder == "name") && f.all(a, func(s *heap.Site) bool {
+	return (a.Class.Kind == "pointer" || a.Class.Kind == "string") && f.all(a, func(s *heap.Site) bool {
 		return s.Kind == heap.World || strings.EqualFold(types.TypeString(s.Layout.Type, nil), "os.File")
 	})
+}
+
+func (f *facts) StartsArrays(a *effect.Access) bool {
+	return f.all(a, func(s *heap.Site) bool { return s.Kind == heap.Container && !f.Resliced(s) && f.Escaped(s) == nil })
 }
 
 func (f *facts) all(a *effect.Access, test func(*heap.Site) bool) bool {

@@ -27,7 +27,7 @@ import (
 //	//par:task // want guarded reach tail "part of a guard or reason"
 //
 // The words are a verdict or "parallel", proofs, and the parts "head", "tail", "wait" and "mostly".
-// A leading ! negates a word.
+// "ordered" means sequential, or with a head or a tail. A leading ! negates a word.
 func TestPrograms(t *testing.T) {
 	files, err := filepath.Glob(filepath.Join("..", "..", "testdata", "programs", "*.go"))
 	if err != nil || len(files) == 0 {
@@ -116,6 +116,7 @@ func describe(r *plan.Report) (words []string, prose string) {
 	for word, has := range map[string]bool{
 		"parallel": r.Verdict != plan.Sequential, "mostly": r.MostlyTail,
 		"head": r.Head.IsValid(), "tail": r.Tail.IsValid(), "wait": r.Wait.IsValid(),
+		"ordered": r.Verdict == plan.Sequential || r.Head.IsValid() || r.Tail.IsValid(),
 	} {
 		if has {
 			words = append(words, word)

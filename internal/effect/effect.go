@@ -110,6 +110,10 @@ type Facts interface {
 	MayAlias(a, b *Access) bool
 	// Exposed reports whether an event in f lets other code conflict with the access.
 	Exposed(f *heap.Func, act heap.Act, a *Access) bool
+	// Contended reports whether a goroutine that the program starts may write what an access in f reads.
+	Contended(f *heap.Func, a *Access) bool
+	// StartsArrays reports whether every slice of the arrays that an access touches starts where they do.
+	StartsArrays(*Access) bool
 	// IsConstant reports whether an access only reads the standard library's tables.
 	IsConstant(*Access) bool
 	// IsFile reports whether an access is to the state of an os.File.

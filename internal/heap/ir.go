@@ -76,7 +76,7 @@ const (
 )
 
 // An Act is a set of things that code does besides touching memory.
-type Act uint8
+type Act uint16
 
 const (
 	Output   Act = 1 << iota // writes to a file or a log
@@ -86,6 +86,7 @@ const (
 	Recover                  // calls recover
 	Input                    // reads from a file
 	Unsafe                   // views memory as another type
+	Resumes                  // runs the body of a loop that has tasks, from its iterator
 	Redirect                 // makes output readable by the program itself
 )
 

@@ -63,7 +63,8 @@ type Roots struct {
 	World, Frozen *Site
 }
 
-// Yield names the function that an Interleaved call passes to its iterator.
+// Yield names the function that an Interleaved call passes to its iterator. It is also the Kind of the
+// write by which that function shows the iterator that it runs the body of a loop.
 const Yield = "·yield"
 
 // Methods that every type has in the IR. They stand for the standard library's reflection.

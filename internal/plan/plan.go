@@ -127,6 +127,7 @@ type Claim struct {
 type Part struct {
 	Sites  []token.Pos // the annotated statements in it
 	Stmts  []ast.Stmt
+	Consts []ast.Stmt        // the constant declarations of the head
 	InBody map[ast.Stmt]bool // the statements, at any depth, that the body runs
 	Claims []Claim
 	Cuts   []*Cut
@@ -164,7 +165,8 @@ type Cut struct {
 
 // A Level is the rest of one statement list.
 type Level struct {
-	Rest []ast.Stmt
+	Consts []ast.Stmt // its earlier constant declarations, which Rest may need
+	Rest   []ast.Stmt
 	// Breaks is set if the list is a clause of a switch, and a break in the tail ends it.
 	Breaks bool
 }

@@ -65,7 +65,7 @@ func sorting() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		slices.Reverse(shared[:i])
 		out[i] = fmt.Sprint(reflect.DeepEqual(shared[:1], shared[1:2]))
@@ -118,14 +118,14 @@ func containers() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		sharedList.PushBack(i)
 		out[i] = fmt.Sprint(sharedList.Len())
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		sharedRing.Link(ring.New(i))
 		out[i] = fmt.Sprint(sharedRing.Len())
@@ -156,7 +156,7 @@ func failures() {
 	}
 	fmt.Println(out)
 
-	//par:task // want tail
+	//par:task // want ordered
 	for i := range out {
 		out[i] = fmt.Sprint(errors.Is(errors.Join(asked), errOdd))
 	}

@@ -73,7 +73,7 @@ func documents() {
 	}
 	fmt.Println(out)
 
-	//par:task // want head
+	//par:task // want ordered
 	for i := range out {
 		text, _ := json.Marshal([]any{t})
 		out[i] = string(text)
@@ -106,14 +106,14 @@ func codes() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want guarded
 	for i := range out {
 		hex.Encode(scratch[i%4:], []byte{byte(i)})
 		out[i] = string(scratch[:2])
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want guarded
 	for i := range out {
 		base64.StdEncoding.Encode(scratch[i%4:], []byte{byte(i)})
 		out[i] = string(scratch[:2])
@@ -127,7 +127,7 @@ func codes() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		var n uint16
 		binary.Read(stream, binary.BigEndian, &n)
@@ -175,7 +175,7 @@ func archives() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		shared.Write([]byte{byte(i)})
 		shared.Flush()

@@ -43,7 +43,7 @@ func sums() {
 	}
 	fmt.Println(out)
 
-	//par:task // want tail
+	//par:task // want ordered
 	for i := range out {
 		last = sha256.Sum256(last[:])
 		out[i] = fmt.Sprint(last[0])

@@ -65,13 +65,13 @@ func generators() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		out[i] = fmt.Sprint(shared.Intn(100))
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		out[i] = fmt.Sprint(sharedV2.IntN(100))
 	}

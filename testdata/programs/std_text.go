@@ -72,7 +72,7 @@ func words() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want ordered
 	for i := range out {
 		b, _ := shared.ReadByte()
 		out[i] = strconv.Quote(string(b)) + strconv.Itoa(shared.Len())

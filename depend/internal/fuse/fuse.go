@@ -10,6 +10,7 @@ import (
 	"go/types"
 	"iter"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -52,7 +53,7 @@ func inlinee(call *ssa.Call) *ssa.Function {
 	if box, ok := call.Call.Value.(*ssa.MakeInterface); ok {
 		callee = call.Parent().Prog.LookupMethod(box.X.Type(), call.Call.Method.Pkg(), call.Call.Method.Name())
 	}
-	if callee == nil || callee.Blocks == nil {
+	if callee == nil || callee.Blocks == nil || isNoinline(callee) {
 		return nil
 	}
 	size := 0
@@ -71,6 +72,11 @@ func inlinee(call *ssa.Call) *ssa.Function {
 		return nil
 	}
 	return callee
+}
+
+func isNoinline(fn *ssa.Function) bool {
+	decl, _ := fn.Syntax().(*ast.FuncDecl)
+	return decl != nil && decl.Doc != nil && slices.ContainsFunc(decl.Doc.List, func(c *ast.Comment) bool { return c.Text == "//go:noinline" })
 }
 
 // arguments yields the arguments of a call that may be inlined, with the parameters that they become.
@@ -191,7 +197,7 @@ func (m *Model) copiesOf(v ssa.Value) []ssa.Value {
 			case *ssa.UnOp, *ssa.ChangeType, *ssa.Extract, *ssa.Field, *ssa.Index:
 				add(use.(ssa.Value))
 			case *ssa.Phi:
-				if branch, ok := last(use.Block().Idom()).(*ssa.If); ok && isKnown(branch.Cond) {
+				if branch, ok := last(use.Block().Idom()).(*ssa.If); ok && isKnown(branch.Cond) && !strings.HasPrefix(use.Block().Comment, "rangeint") {
 					add(use)
 				}
 			case *ssa.Call:
@@ -287,6 +293,21 @@ func (m *Model) Sums(v ssa.Value) (sums []ssa.Instruction) {
 	return sums
 }
 
+// ThroughMemory reports whether an instruction is a product that gets to a sum only if the compiler
+// answers a load from a store. Whether it does is too delicate to reproduce.
+func (m *Model) ThroughMemory(instr ssa.Instruction) bool {
+	v, ok := instr.(ssa.Value)
+	if !ok || !m.IsProduct(v) {
+		return false
+	}
+	return slices.ContainsFunc(m.copiesOf(v), func(same ssa.Value) bool {
+		load, isLoad := same.(*ssa.UnOp)
+		call, isCall := same.(*ssa.Call)
+		isGetter := isCall && same != v && !slices.ContainsFunc(call.Call.Args, m.holdsProduct)
+		return (isGetter || isLoad && load.Op == token.MUL && variableOf(load.X) == nil) && len(m.Sums(same)) > 0
+	})
+}
+
 func isSum(op *ssa.BinOp) bool {
 	return (op.Op == token.ADD || op.Op == token.SUB) && hasFloat(op.Type())
 }
@@ -299,24 +320,23 @@ func (m *Model) isSummed(p *ssa.Parameter) bool {
 	return m.summing[p]
 }
 
-// Addends yields the operands of an instruction that may be added to a product, by number.
-func (m *Model) Addends(instr ssa.Instruction) iter.Seq2[int, ssa.Value] {
+// Operands yields, by number, the operands of an instruction that may become those of a fused one.
+func (m *Model) Operands(instr ssa.Instruction) iter.Seq2[int, ssa.Value] {
+	var operands []ssa.Value
+	switch instr := instr.(type) {
+	case *ssa.BinOp:
+		if isSum(instr) && (m.holdsProduct(instr.X) || m.holdsProduct(instr.Y)) || m.IsProduct(instr) && len(m.Sums(instr)) > 0 {
+			operands = []ssa.Value{instr.X, instr.Y}
+		}
+	case *ssa.Call:
+		if callee := inlinee(instr); callee != nil && (m.hasProduct(callee) || slices.ContainsFunc(instr.Call.Args, m.holdsProduct)) {
+			operands = instr.Call.Args
+		}
+	}
 	return func(yield func(int, ssa.Value) bool) {
-		switch instr := instr.(type) {
-		case *ssa.BinOp:
-			if isSum(instr) && m.holdsProduct(instr.Y) && !m.holdsProduct(instr.X) {
-				yield(0, instr.X)
-			} else if isSum(instr) && m.holdsProduct(instr.X) && !m.holdsProduct(instr.Y) {
-				yield(1, instr.Y)
-			}
-		case *ssa.Call:
-			i := 0
-			for arg, param := range arguments(instr) {
-				multiplies := slices.ContainsFunc(instr.Call.Args, m.holdsProduct) || m.hasProduct(param.Parent())
-				if multiplies && m.isSummed(param) && !m.holdsProduct(arg) && !yield(i, arg) {
-					return
-				}
-				i++
+		for i, v := range operands {
+			if hasFloat(v.Type()) && !m.holdsProduct(v) && !yield(i, v) {
+				return
 			}
 		}
 	}

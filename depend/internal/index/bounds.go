@@ -156,6 +156,9 @@ func (e *Env) steady(lows, highs []Poly, facts []fact) (lo, hi Poly, ok bool) {
 			}
 		}
 	}
+	if len(lows) > 0 && len(highs) > 0 && (lows[0].traits()|highs[0].traits())&unfixed == 0 {
+		return lows[0], highs[0], true // each task can still claim its own
+	}
 	return nil, nil, false
 }
 

@@ -141,6 +141,11 @@ func (e *Env) evaluate(f *effect.Frame, v ssa.Value) *Term {
 		base, lo, hi := view(e.array(f, v.X))
 		elem := v.Type().Underlying().(*types.Pointer).Elem()
 		place := newTerm(element, base, "", elem, lo.plus(e.integer(f, v.Index)), lo, hi)
+		at, isConst := place.args[0].constant()
+		_, _, end := view(base)
+		if size, isArray := end.constant(); isConst && (at < 0 || isArray && at >= size) {
+			place.traits |= nameless // it would not compile
+		}
 		if hi.traits()&(nameless|unfixed) != 0 {
 			place.traits |= nameless // its spelling needs the end of the window
 		}

@@ -58,6 +58,32 @@ func (e *Env) Footprints(a *effect.Access) []*Footprint {
 	return slices.DeleteFunc(found, func(f *Footprint) bool { return f.traits()&unfixed != 0 })
 }
 
+// Column returns the footprint of an access to an element of a slice, as if all slices of that type
+// were one. For slices that start where their arrays do, different indices never meet.
+func (e *Env) Column(a *effect.Access) *Footprint {
+	addr := a.Via
+	for {
+		field, ok := addr.(*ssa.FieldAddr)
+		if !ok {
+			break
+		}
+		addr = field.X
+	}
+	element, ok := addr.(*ssa.IndexAddr)
+	if !ok {
+		return nil
+	}
+	slice, ok := element.X.Type().Underlying().(*types.Slice)
+	if !ok {
+		return nil
+	}
+	first, dims, ok := e.sweep(e.integer(a.Frame, element.Index), e.factsAt(point{a.Frame, a.Instr.SSA.Block()}))
+	if !ok {
+		return nil
+	}
+	return &Footprint{base: newTerm(opaque, nil, slice.String(), slice).with(nameless), array: true, first: first, dims: dims}
+}
+
 // around returns the footprints that hold a place: each array element and object that it lies in.
 func (e *Env) around(place *Term, facts []fact) []*Footprint {
 	switch place.op {
@@ -320,7 +346,7 @@ func (f *Footprint) String() string {
 	first := f.first
 	rest, slope, ok := first.linear(counter)
 	if ok {
-		first = rest.plus(slope.times(atom(&Term{op: variable, name: "k", key: "k", typ: trips.typ})))
+		first = rest.plus(slope.times(atom(&Term{op: variable, name: plan.Number, key: "k", typ: trips.typ})))
 	}
 	switch {
 	case !f.array || f.whole:
@@ -334,7 +360,7 @@ func (f *Footprint) String() string {
 	for _, d := range f.dims {
 		end = end.plus(d.count.plusConst(-1).times(d.stride))
 	}
-	if text := fmt.Sprintf("%s[%s:%s]", f.base.operand(), first, end); len(text) <= 48 {
+	if text := fmt.Sprintf("%s[%s:%s]", f.base.operand(), first, end); len(strings.ReplaceAll(text, plan.Number, "k")) <= 48 {
 		return text
 	}
 	return "its part of " + f.base.String()

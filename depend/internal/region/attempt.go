@@ -58,7 +58,7 @@ func (t *attempt) newPart(from, to int) *part {
 	p := &part{Part: &plan.Part{Stmts: t.top[from:to]}, from: from, to: to, span: spanOf(t.top[from:to]...)}
 	earlier := t.top[:from]
 	if t.loop != nil {
-		earlier = p.Stmts
+		earlier, p.Consts = p.Stmts, constDecls(t.top[:from])
 	}
 	if exits := t.exits(earlier); len(exits) > 0 {
 		p.exit, p.afterExit = exits[0], map[*instance]func(*effect.Access) bool{}

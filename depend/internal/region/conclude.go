@@ -121,7 +121,7 @@ func (t *attempt) cutReasons() []*plan.Reason {
 			reasons = append(reasons, p.whys[cut])
 		}
 	}
-	return reasons
+	return slices.DeleteFunc(reasons, func(r *plan.Reason) bool { return r == nil })
 }
 
 func appendNew[T comparable](list []T, s T) []T {

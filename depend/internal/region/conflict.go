@@ -1,6 +1,7 @@
 package region
 
 import (
+	"go/types"
 	"regexp"
 	"slices"
 	"strings"
@@ -22,9 +23,10 @@ type remedy struct {
 type guardKind uint8
 
 const (
-	unguarded   guardKind = iota
-	checkedOnce           // before the loop
-	claimedRoot           // by each task
+	unguarded    guardKind = iota
+	checkedOnce            // before the loop
+	comparedOnce           // as two roots
+	claimedRoot            // by each task
 	claimedSpan
 )
 
@@ -91,6 +93,11 @@ func (t *attempt) byArithmetic(a, b *touch) (v verdict) {
 		compare = index.SideBySide
 	}
 	general := a.in.general
+	if t.facts.StartsArrays(a.Access) && t.facts.StartsArrays(b.Access) {
+		if fa, fb := general.Column(a.Access), general.Column(b.Access); fa != nil && fb != nil && compare(fa, fb) == index.Apart {
+			return verdict{remedy: &remedy{proof: "index"}}
+		}
+	}
 	for i, fa := range general.of(a) {
 		for j, fb := range general.of(b) {
 			switch outcome := compare(fa, fb); {
@@ -121,7 +128,7 @@ func (t *attempt) canEvaluate(source string) bool {
 		if at == nil {
 			return t.counting.trips != "" || strings.Count(source, plan.Trips) <= 1
 		}
-		if name := rest[at[4]:at[5]]; !t.file.SeesBuiltin(name, t.start) || !t.file.SeesBuiltin(name, t.guardPos()) {
+		if name := rest[at[4]:at[5]]; !t.file.SeesBuiltin(name, t.start) || !t.file.SeesBuiltin(name, t.guardPos()) || t.loop == nil && t.redeclares(types.Universe.Lookup(name)) {
 			return false
 		}
 		rest = rest[at[5]:]
@@ -194,6 +201,12 @@ func (t *attempt) byReach(a, b *touch, mayClaim bool) (v verdict) {
 			r := &remedy{"reach", claimedRoot, fa, fb}
 			if s.IfRootsDiffer && mayClaim && v.remedy == nil && t.worthClaiming(fa, fb) && t.canClaim(r) {
 				v.remedy = r
+			}
+			if fixed := t.loop != nil && !fa.Varies() && !fb.Varies(); s.IfRootsDiffer && fixed && v.remedy == nil {
+				ga, gb := a.in.general.Root(ra), a.in.general.Root(rb)
+				if ga != nil && gb != nil && ga.Spellable() && gb.Spellable() && t.canEvaluate(ga.Key()+gb.Key()) {
+					v.remedy = &remedy{"reach", comparedOnce, ga, gb}
+				}
 			}
 			if !s.IfRootsDiffer && v.separation == nil {
 				v.separation = &s

@@ -37,7 +37,7 @@ func (c *candidate) countable(r *ast.RangeStmt) bool {
 	t := c.info.TypeOf(r.X)
 	_, isSlice := source.Core(t).(*types.Slice)
 	basic, isBasic := source.Core(t).(*types.Basic)
-	return isSlice || arrayLen(t) >= 0 || isBasic && basic.Info()&types.IsInteger != 0
+	return isSlice || arrayLen(t) >= 0 || isBasic && basic.Info()&types.IsInteger != 0 && r.Tok != token.ASSIGN
 }
 
 func (c *candidate) hasValue(r *ast.RangeStmt) bool {

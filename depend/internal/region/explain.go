@@ -125,8 +125,10 @@ func (t *attempt) explainExposed(a *touch, e *effect.Event) *plan.Reason {
 		"it %s %s, which other code may use when %s %s at %s", verb(a), what, t.other(), strings.SplitN(e.What, ",", 2)[0], t.prog.Short(locate(e.At, e.Top)))
 }
 
+const visibleHint = "compute into a local variable, and store it last"
+
 func (t *attempt) explainVisible(a *touch, at token.Pos, after string) *plan.Reason {
 	what, here := t.subject(a)
-	return because(here, "compute into a local variable, and store it last",
-		"it writes %s, and a later task's write would be seen after %s at %s", what, after, t.prog.Short(at))
+	return because(here, visibleHint,
+		"it %s %s, and a later task's %s would be seen after %s at %s", verb(a), what, strings.TrimSuffix(verb(a), "s"), after, t.prog.Short(at))
 }

@@ -104,7 +104,8 @@ func (t *attempt) parted(in *instance, product, sum ssa.Instruction) (parted, mo
 			return slices.ContainsFunc(cut.Calls, func(c *ast.CallExpr) bool { return source.Within(instr.Pos(), c) })
 		}
 		if tail[to] && !hoisted(sum) && (!tail[from] || hoisted(product)) {
-			return true, true
+			call, isCall := product.(*ssa.Call)
+			return true, !isCall || !call.Call.IsInvoke() // in a tail the compiler would not know the receiver
 		}
 	}
 	return false, false
@@ -206,7 +207,12 @@ func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
 			if !in.inside[instr] || !t.prog.MergesLoads {
 				continue
 			}
-			for i, addend := range t.fusion.Addends(instr) {
+			if call, ok := instr.(*ssa.Call); ok && t.fusion.IsProduct(call) && len(t.fusion.Sums(call)) > 0 {
+				if why := t.pin(region, in, instr, len(call.Call.Args), call); why != nil { // none of its arguments
+					return why
+				}
+			}
+			for i, addend := range t.fusion.Operands(instr) {
 				if why := t.pin(region, in, instr, i, addend); why != nil {
 					return why
 				}
@@ -228,7 +234,7 @@ func (t *attempt) noteConstant(region *plan.Region, ref *ssa.DebugRef) {
 	}
 }
 
-// pin keeps an addend in a register. The compiler does not fuse a sum whose other operand it loads from
+// pin keeps an operand in a register. The compiler does not fuse operations whose operands it loads from
 // memory, which is where a record or a closure has what was a variable.
 func (t *attempt) pin(region *plan.Region, in *instance, sum ssa.Instruction, i int, addend ssa.Value) *plan.Reason {
 	s := in.fn.Owner[sum]
@@ -239,6 +245,9 @@ func (t *attempt) pin(region *plan.Region, in *instance, sum ssa.Instruction, i 
 	})
 	if !inTail && !t.inHead(s) && (nested || t.loop != nil && region.Loop.Counted) {
 		return nil // the body has loaded its variables before any of its loops
+	}
+	if inTail && t.fusion.ThroughMemory(sum) {
+		return because(sum.Pos(), fusionHint, "on this target the product here may be fused with a sum by way of memory, but not in a tail")
 	}
 	for _, n := range t.own(s) {
 		if operatorPos(n) != sum.Pos() || !sum.Pos().IsValid() {

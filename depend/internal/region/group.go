@@ -120,14 +120,14 @@ func (f *function) checkGroupable(s ast.Stmt, group []ast.Stmt) *plan.Reason {
 	}
 	start := group[0].Pos()
 	for _, v := range f.declares(s) {
-		if f.file.Spellable(v.Type(), start) == nil {
-			return because(v.Pos(), "give it a type that this file can name", "the type of %s cannot be written before the task", v.Name())
+		if why := f.checkSpellable(v, start); why != nil {
+			return why
 		}
 		_, hidden := f.file.Pkg.Types.Scope().Innermost(start).LookupParent(v.Name(), start)
 		if hidden == nil {
 			continue
 		}
-		if outer, isVar := hidden.(*types.Var); !isVar || outer.Kind() == types.ResultVar && slices.ContainsFunc(nodesOf(group), isBareReturn) || slices.ContainsFunc(nodesOf(group), func(n ast.Node) bool { id, ok := n.(*ast.Ident); return ok && f.info.Uses[id] == hidden }) {
+		if f.mayNeed(hidden, nodesOf(group)) {
 			return because(v.Pos(), "give it another name", "%s hides another %s that the tasks may use", v.Name(), v.Name())
 		}
 	}
@@ -215,6 +215,23 @@ func (t *attempt) trimLast() (wait *plan.Reason) {
 		t.parts[len(t.parts)-1] = trimmed
 	}
 	return last.whys[cut]
+}
+
+// mayNeed reports whether the nodes, or the code generated for them, may refer to an object.
+func (f *function) mayNeed(obj types.Object, nodes []ast.Node) bool {
+	switch obj := obj.(type) {
+	case *types.TypeName, *types.PkgName, *types.Nil:
+		return true
+	case *types.Builtin:
+		if obj.Name() == "panic" {
+			return true
+		}
+	case *types.Var:
+		if obj.Kind() == types.ResultVar && slices.ContainsFunc(nodes, isBareReturn) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(nodes, func(n ast.Node) bool { id, ok := n.(*ast.Ident); return ok && f.info.Uses[id] == obj })
 }
 
 func isBareReturn(n ast.Node) bool {

@@ -50,7 +50,7 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) {
 	var checked, claimed []settled
 	for _, c := range t.settledConflicts() {
 		switch c.guard {
-		case checkedOnce:
+		case checkedOnce, comparedOnce:
 			checked = append(checked, c)
 		case claimedRoot, claimedSpan:
 			claimed = append(claimed, c)
@@ -100,10 +100,14 @@ func (t *attempt) check(c settled, others []*index.Footprint) plan.Guard {
 	if c.y.Write && (!c.x.Write || b.String() < a.String()) {
 		a, b = b, a // so that both orders give one check
 	}
+	if c.guard == comparedOnce {
+		why := fmt.Sprintf("%s and %s are distinct roots", t.describe(a), t.describe(b))
+		return plan.Guard{Source: a.Key() + " != " + b.Key(), Why: why, MayPanic: a.MayPanic() || b.MayPanic()}
+	}
 	source, _ := index.Check(a, b)
-	why := fmt.Sprintf("%s in iteration k does not overlap %s in another", t.describe(a), t.describe(b))
+	why := fmt.Sprintf("%s in iteration %s does not overlap %s in another", t.describe(a), t.counterName(), t.describe(b))
 	if t.describe(a) == t.describe(b) {
-		why = fmt.Sprintf("%s in iteration k does not overlap that of another", t.describe(a))
+		why = fmt.Sprintf("%s in iteration %s does not overlap that of another", t.describe(a), t.counterName())
 	}
 	return plan.Guard{Source: source, Why: why, MayPanic: a.MayPanic() || b.MayPanic()}
 }
@@ -147,11 +151,22 @@ func (t *attempt) claim(a *touch, f *index.Footprint, kind guardKind) plan.Claim
 
 // describe returns a footprint in the user's words.
 func (t *attempt) describe(f *index.Footprint) string {
-	text := strings.ReplaceAll(f.String(), plan.Trips, "n")
+	text := strings.NewReplacer(plan.Trips, "iterations", plan.Number, t.counterName()).Replace(f.String())
 	if r, ok := t.loop.(*ast.RangeStmt); ok {
 		text = strings.ReplaceAll(text, plan.Range, types.ExprString(r.X))
 	}
 	return text
+}
+
+// counterName returns a name for the number of an iteration that the user's code does not have.
+func (t *attempt) counterName() string {
+	name := "k"
+	for {
+		if _, obj := t.file.Pkg.Types.Scope().Innermost(t.start).LookupParent(name, t.start); obj == nil {
+			return name
+		}
+		name += "'"
+	}
 }
 
 // underOneRoot returns the conflicts as settled by a single claim, if they are all below one root

@@ -26,7 +26,7 @@ func (c *candidate) leadingCalls(s ast.Stmt, accept func(*ast.CallExpr) bool) []
 // drawable returns the choices of calls that the head could make for a statement: each ends with a
 // call that uses something outside the task that changes.
 func (c *candidate) drawable(s ast.Stmt) (all [][]*ast.CallExpr) {
-	if len(c.events[s]) > 0 || slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return !a.pos.IsValid() && !a.Object.Fresh }) {
+	if slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return !a.pos.IsValid() && !a.Object.Fresh }) {
 		return nil
 	}
 	for _, n := range c.own(s) {
@@ -35,7 +35,10 @@ func (c *candidate) drawable(s ast.Stmt) (all [][]*ast.CallExpr) {
 			continue
 		}
 		calls := c.leadingCalls(s, func(call *ast.CallExpr) bool { return call.End() <= last.End() })
-		if len(calls) > 0 && calls[len(calls)-1] == last {
+		acts := slices.ContainsFunc(c.events[s], func(e event) bool {
+			return !source.Within(e.Top.Pos, s) || slices.ContainsFunc(calls, func(call *ast.CallExpr) bool { return source.Within(e.Top.Pos, call) })
+		})
+		if len(calls) > 0 && calls[len(calls)-1] == last && !acts {
 			all = append(all, calls)
 		}
 	}
@@ -92,7 +95,7 @@ type hoister struct {
 
 // visit hoists the calls of an expression, and reports whether later ones may follow them.
 func (h *hoister) visit(e ast.Expr) bool {
-	if e == nil || h.info.Types[e].Value != nil || h.info.Types[e].IsType() {
+	if e == nil || h.info.Types[e].Value != nil || h.info.Types[e].IsType() || h.isInert(e) {
 		return true
 	}
 	switch e := e.(type) {
@@ -124,6 +127,39 @@ func (h *hoister) visit(e ast.Expr) bool {
 		return h.visitCall(e)
 	}
 	return false
+}
+
+// isInert reports whether an expression only computes with variables that no call can change.
+func (h *hoister) isInert(e ast.Expr) bool {
+	for n := range ast.Preorder(e) {
+		switch n := n.(type) {
+		case *ast.Ident:
+			if v, ok := h.info.Uses[n].(*types.Var); ok && (h.register(v) == nil || source.VarOf(h.info, n) == nil) {
+				return false
+			}
+		case *ast.CallExpr:
+			if h.actsOrReceives(n) {
+				return false
+			}
+			switch source.Core(h.info.TypeOf(n.Args[0])).(type) {
+			case *types.Basic:
+			case *types.Slice:
+				if h.info.Types[n.Fun].IsType() {
+					return false // it may read the elements
+				}
+			default:
+				return false
+			}
+		case *ast.IndexExpr:
+			if !isString(h.info.TypeOf(n.X)) {
+				return false
+			}
+		case *ast.BasicLit, *ast.ParenExpr, *ast.BinaryExpr, *ast.SliceExpr:
+		default:
+			return false
+		}
+	}
+	return true
 }
 
 func (h *hoister) visitAll(list []ast.Expr) bool {

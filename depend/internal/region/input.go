@@ -16,6 +16,9 @@ func (c *candidate) isFreeRead(e *effect.Event) bool { return c.readahead && e.A
 
 // exposes reports whether other code may conflict with an access while an event happens.
 func (c *candidate) exposes(in *instance, e *effect.Event, a *effect.Access) bool {
+	if e.Act == heap.Resumes {
+		return !c.facts.IsConstant(a)
+	}
 	return !c.isFreeRead(e) && c.facts.Exposed(in.fn, e.Act, a)
 }
 

@@ -117,6 +117,12 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 	}
 	seen := map[identity]bool{}
 	for _, a := range in.set.Accesses {
+		if a.Class.Kind == heap.Yield {
+			if !a.Object.Fresh && !c.isOwnYield(in, a) {
+				in.set.Events = append(in.set.Events, &effect.Event{Act: heap.Resumes, What: "yields to a loop that has tasks of its own", Top: a.Top, At: a.At})
+			}
+			continue
+		}
 		id := identity{a.Top, a.Object, a.Offset, a.Class, a.Write, a.Grows, frameInstr{}, a.Arg}
 		if a.Via != nil {
 			id.via = frameInstr{a.Frame, a.Instr.SSA}
@@ -163,8 +169,28 @@ func (c *candidate) stable(in *instance, frame *effect.Frame, load ssa.Instructi
 // does not exist before the task does.
 func (c *candidate) isExposed(in *instance, reads []*touch) bool {
 	return slices.ContainsFunc(reads, func(read *touch) bool {
-		return read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool { return c.exposes(in, e, read.Access) })
+		racy := c.facts.Contended(in.fn, read.Access) && !in.surelyRuns(read)
+		return racy || read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool { return c.exposes(in, e, read.Access) })
 	})
+}
+
+// surelyRuns reports whether every task makes an access. If not, a guard that made it might race with
+// another goroutine where the program does not.
+func (in *instance) surelyRuns(a *touch) bool {
+	if a.Via == nil {
+		return false
+	}
+	instr := a.Instr.SSA
+	for f := a.Frame; f.Parent != nil; f = f.Parent {
+		if instr != nil && instr.Block().Index != 0 || f.Call.Callee == nil {
+			return false
+		}
+		instr = f.Call.SSA
+	}
+	if instr == nil {
+		return false
+	}
+	return instr.Block() == in.entry.SSA.Block() || instr.Block() == in.header
 }
 
 // rewriters returns the writes to what a load reads, and whether arithmetic shows that no other

@@ -7,22 +7,32 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/plan"
 )
 
+// isOwnYield reports whether a yield is to the region's own loop.
+func (c *candidate) isOwnYield(in *instance, a *effect.Access) bool {
+	for instr := range in.fn.Instrs {
+		if instr.Op == heap.Alloc && instr.Dst == a.Object.Root {
+			return instr.Stmt == c.loop && a.Top.Interleaved && a.Top.Stmt == c.loop
+		}
+	}
+	return false
+}
+
 // checkIterator makes sure that an iterator simply returns once yield has returned false. One that
 // runs ahead may have ended before a task leaves the loop, and so never learns of that.
 func (t *attempt) checkIterator(p *part) *plan.Reason {
-	if p.exit == nil {
-		return nil
-	}
 	for _, in := range t.instances {
 		for _, call := range in.set.Region.Instrs {
 			if !call.Interleaved || call.Stmt != t.loop {
 				continue
 			}
-			if at := t.heedless(call); at != nil {
+			if at := t.heedless(call, p.exit != nil); at != nil && at.Mode == heap.Deferred {
+				return because(at.Pos, "collect the values in a slice first", "the iterator defers a call, which a panic in the loop must pass through")
+			} else if at != nil {
 				return because(at.Pos, "return at once when yield returns false",
 					"the iterator may go on after the %s at %s", keyword(p.exit), t.prog.Short(p.exit.Pos()))
 			}
@@ -31,9 +41,9 @@ func (t *attempt) checkIterator(p *part) *plan.Reason {
 	return nil
 }
 
-// heedless returns a call in the user's iterator that may yield, and after whose false it may yield
-// again or panic.
-func (p *Planner) heedless(start *heap.Instr) *heap.Instr {
+// heedless returns a call that the user's iterator defers or, if the loop exits, one that may yield
+// and after whose false it may yield again or panic.
+func (p *Planner) heedless(start *heap.Instr, exits bool) *heap.Instr {
 	var funcs []*heap.Func
 	yields := map[*heap.Func]bool{}
 	mayYield := func(in *heap.Instr) bool {
@@ -62,7 +72,7 @@ func (p *Planner) heedless(start *heap.Instr) *heap.Instr {
 		}
 		for in := range f.Instrs {
 			call, _ := in.SSA.(*ssa.Call)
-			if f.Kind == heap.User && mayYield(in) && (call == nil || !stopsAfter(call, yielding)) {
+			if f.Kind == heap.User && (yields[f] && in.Mode == heap.Deferred || exits && mayYield(in) && (call == nil || !stopsAfter(call, yielding))) {
 				return in
 			}
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	maxHead = 12 // statements
+	maxHead, maxLate = 12, 3 // statements
 	// A later, costlier way to divide a loop is taken only if its bodies hold this much more work.
 	clearlyMore = 1.3
 )
@@ -82,6 +82,8 @@ func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 		obstacle := t.divideLoop()
 		if shortfall == nil && obstacle != nil {
 			shortfall = []*plan.Reason{obstacle}
+		} else if obstacle != nil && obstacle.Hint == visibleHint && len(shortfall) > 0 && shortfall[0].Hint != visibleHint {
+			shortfall = append([]*plan.Reason{obstacle}, shortfall...) // a head would have done, but for this
 		} else if shortfall == nil {
 			shortfall = append([]*plan.Reason{}, t.cutReasons()...)
 		}
@@ -94,7 +96,7 @@ func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 		}
 	}
 	for _, hold := range slices.Compact([]bool{false, c.printsAnything()}) {
-		for _, late := range slices.Compact([]int{len(c.top), c.lateHead()}) {
+		for late, first := len(c.top), c.lateHead(); late >= first; late-- {
 			for head := range min(late, maxHead) {
 				try(choices{head: head, late: late, holdOutput: hold})
 				for _, drawn := range c.drawable(c.top[head]) {
@@ -110,17 +112,13 @@ func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 // does. They can run as soon as the task has been handed out.
 func (c *candidate) lateHead() int {
 	late := len(c.top)
-	for ; late > 1; late-- {
+	for ; late > max(1, len(c.top)-maxLate); late-- {
 		s := c.top[late-1]
 		if len(source.Assigned(s)) == 0 || source.LoopBody(s) != nil || len(c.events[s]) > 0 || len(c.declares(s)) > 0 {
 			break
 		}
-		before := spanOf(c.top[:late-1]...)
-		local := slices.ContainsFunc(c.mentions(c.own(s)), func(m mention) bool {
-			v := c.register(m.obj)
-			return v == nil || before.has(v.Pos()) || c.assignedIn(v, before) != nil
-		})
-		if local || slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return a.Write || c.isWritten(a) }) {
+		inMemory := slices.ContainsFunc(c.mentions(c.own(s)), func(m mention) bool { return c.register(m.obj) == nil })
+		if inMemory || slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return a.Write || c.isWritten(a) }) {
 			break
 		}
 	}
@@ -223,6 +221,9 @@ func (t *attempt) checkHeadVariables(nodes []ast.Node) *plan.Reason {
 		v := t.register(m.obj)
 		if v == nil || t.runsOnce(m.id.Pos()) {
 			continue
+		}
+		if t.tasks.has(v.Pos()) {
+			return because(m.id.Pos(), "", "%s belongs to the body", v.Name())
 		}
 		perIteration := t.whole.has(v.Pos()) && !t.isClauseVar(v) && m.id.Pos() < t.tasks.to
 		if set := t.assignedIn(v, t.tasks); set != nil && !perIteration {

@@ -82,6 +82,10 @@ func (t *attempt) splitInside(p *part, path []step) (open bool, failed *failure)
 func (t *attempt) cut(p *part, path []step, why *plan.Reason, mayHoist bool) *plan.Reason {
 	last := path[len(path)-1]
 	cut := &plan.Cut{Stmt: last.list[last.i], Levels: make([]plan.Level, len(path))}
+	for k, at := range path {
+		cut.Levels[k].Consts = constDecls(at.list[:at.i])
+	}
+	cut.Levels[0].Consts = slices.Concat(p.Consts, cut.Levels[0].Consts)
 	if !t.continueFrom(p, path, cut) {
 		return because(why.Pos, "", "a tail cannot begin inside this statement")
 	}

@@ -191,7 +191,7 @@ func countedTo(info *types.Info, loop *ast.ForStmt) ast.Expr {
 			}
 		}
 	}
-	if post.Tok == token.DEC {
+	if init, ok := loop.Init.(*ast.AssignStmt); post.Tok == token.DEC || !ok || len(init.Rhs) != 1 || !isShort(info, init.Rhs[0]) {
 		return cond.X // it starts from anywhere
 	}
 	return cond.Y

@@ -222,3 +222,11 @@ func declaredType(root ast.Node) *ast.TypeSpec {
 	}
 	return nil
 }
+
+// constDecls returns the statements of a list that declare constants or aliases.
+func constDecls(list []ast.Stmt) []ast.Stmt {
+	return slices.DeleteFunc(slices.Clone(list), func(s ast.Stmt) bool {
+		decl, ok := s.(*ast.DeclStmt)
+		return !ok || decl.Decl.(*ast.GenDecl).Tok == token.VAR
+	})
+}

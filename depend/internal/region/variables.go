@@ -132,11 +132,9 @@ func (t *attempt) findSaves(p *part, path []step, cut *plan.Cut) *plan.Reason {
 		local := t.whole.has(m.obj.Pos()) && !(isVar && t.declaredByGroup(v))
 		switch {
 		case slices.ContainsFunc(rest, func(s ast.Stmt) bool { return source.Within(m.obj.Pos(), s) }):
-		case !isVar && local:
-			return because(m.id.Pos(), "declare it before the task", "%s is declared in the task and used in its tail", m.obj.Name())
 		case isVar && (local || t.setByHead(v)) && !slices.ContainsFunc(cut.Saves, func(s plan.Var) bool { return s.Var == v }):
 			at := t.addressed[v]
-			byRef := at.IsValid() && (at < before || slices.ContainsFunc(cut.Calls, func(c *ast.CallExpr) bool { return at < c.End() }))
+			byRef := at.IsValid() && (at < before || len(path) > 1 && at < path[0].stmt().End() || slices.ContainsFunc(cut.Calls, func(c *ast.CallExpr) bool { return at < c.End() }))
 			cut.Saves = append(cut.Saves, plan.Var{Var: v, ByRef: byRef, Unread: !t.isRead(nodes, v), Scope: t.scopeOf(v, path)})
 		}
 	}
@@ -184,11 +182,18 @@ func (t *attempt) checkCrossing(vars []plan.Var, pos token.Pos, after []ast.Node
 		switch {
 		case !t.file.Sees(v.Var, pos):
 			return because(pos, "rename one of them", "another %s hides the one that the rest of the task needs", v.Name())
-		case t.file.Spellable(v.Type(), t.start) == nil:
-			return because(v.Pos(), "give it a type that this file can name", "the type of %s cannot be written before the task", v.Name())
+		case t.checkSpellable(v.Var, t.start) != nil:
+			return t.checkSpellable(v.Var, t.start)
 		case v.ByRef && t.redeclaredIn(after, v.Var):
 			return because(v.Pos(), "use = for it", "%s has its address taken and is then set by :=", v.Name())
 		}
+	}
+	return nil
+}
+
+func (f *function) checkSpellable(v *types.Var, start token.Pos) *plan.Reason {
+	if f.file.Spellable(v.Type(), start) == nil {
+		return because(v.Pos(), "give it a type that this file can name", "the type of %s cannot be written before the task", v.Name())
 	}
 	return nil
 }
@@ -225,8 +230,6 @@ func (t *attempt) findVariables(p *part) *plan.Reason {
 	for _, m := range t.mentions(nodes) {
 		if v, ok := m.obj.(*types.Var); ok {
 			used = append(used, v)
-		} else if t.whole.has(m.obj.Pos()) && !p.span.has(m.obj.Pos()) {
-			return because(m.id.Pos(), "declare it before the loop", "%s is declared in the head and used in the body", m.obj.Name())
 		}
 	}
 	for _, cut := range p.Cuts {
@@ -258,8 +261,10 @@ func (t *attempt) findVariables(p *part) *plan.Reason {
 			t.snapshot(p, v)
 		}
 	}
-	if why := t.checkCrossing(p.Commits, p.span.to, nil); why != nil {
-		return why
+	for _, v := range p.Commits {
+		if why := t.checkSpellable(v.Var, t.start); why != nil {
+			return why
+		}
 	}
 	return t.checkCrossing(p.Inputs, p.span.from, nodes)
 }

@@ -96,7 +96,8 @@ func (l *body) unsafeBuiltin(name string, args []value, result types.Type) value
 		case "StringData":
 			return l.frozen(result)
 		case "Slice", "SliceData":
-			v, _ := l.union(result, 0, args[0])
+			v, in := l.union(result, 0, args[0])
+			in.Reslices = true
 			return v
 		}
 	}

@@ -50,6 +50,7 @@ func (l *body) iterate(step *ssa.Next, yielded value) {
 	collect := l.prog.synthetic(step, heap.Yield, func(b *builder) {
 		self, args := b.declare(paramTypes(yieldOf(seq.typ)))
 		into := b.loadSilently(self, 0, yielded.typ)
+		b.emit(&heap.Instr{Op: heap.Store, Addr: into.ref(), Class: heap.Class{Kind: heap.Yield}})
 		for i, arg := range args {
 			b.storeSilently(into, fields[i], arg)
 		}

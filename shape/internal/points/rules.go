@@ -9,6 +9,11 @@ import (
 func (r *Result) constrain(in *heap.Instr) {
 	base := r.funcs[in.Func].base
 	dst, src, addr := base+int(in.Dst), base+int(in.Src), base+int(in.Addr)
+	if in.Func.Kind == heap.Model && in.Func.SSA != nil && (in.Op == heap.Return || in.Op == heap.Store) {
+		for _, v := range append([]heap.Var{in.Src}, in.Args...) { // a model does not say which part of an array it hands on
+			r.watch(base+int(v), func(cell int) { r.resliced[r.nodes[cell].site] = true })
+		}
+	}
 	switch in.Op {
 	case heap.Alloc, heap.Static:
 		r.insert(dst, r.Base(in.Site))

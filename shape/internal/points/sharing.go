@@ -10,6 +10,7 @@ type sharing struct {
 	foreign     map[*heap.Func]bool // may run on another goroutine, or be called by the world
 	global      SiteSet             // reachable from package variables
 	passed      SiteSet             // reachable from the arguments of a go statement
+	spawns      bool                // the program has a go statement
 	others, all *footprint          // of the foreign functions, and of every function
 }
 
@@ -28,6 +29,7 @@ func (r *Result) findSharing() {
 		}
 		for in := range f.Instrs {
 			if in.Op == heap.Call && in.Mode == heap.Concurrent {
+				r.spawns = true
 				for v := range in.Uses {
 					r.SpreadVar(r.passed, f, v)
 				}
@@ -111,6 +113,11 @@ func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
 		}
 	}
 	return false
+}
+
+// Contended reports whether a goroutine that the program starts may write what an access in f reads.
+func (r *Result) Contended(f *heap.Func, a *effect.Access) bool {
+	return r.spawns && !r.InWorld(&a.Places) && r.Exposed(f, heap.Sync, a)
 }
 
 // beside returns what may run beside f, or be called back during it.

@@ -254,8 +254,8 @@ func (a *analysis) checkSupported(f *heap.Func) {
 		if in.Op == heap.Static && info.tracks(in.Dst) && a.points.Foreign(f) {
 			panic(refusal{in, "the package variable " + in.Site.Name + " leads to it, and a goroutine or callback uses that"})
 		}
-		if in.Interleaved && slices.ContainsFunc(a.points.Closure(a.points.Targets(in)...), a.linksOutsideLoop) {
-			panic(refusal{in, "an iterator links the structure while its loop runs"})
+		if in.Interleaved && slices.ContainsFunc(a.points.Closure(a.points.Targets(in)...), func(g *heap.Func) bool { return g == a.region.Func || a.linksOutsideLoop(g) }) {
+			panic(refusal{in, "an iterator and its loop both work on the structure"})
 		}
 		if in.Op != heap.Call || in.Mode != heap.Deferred {
 			continue

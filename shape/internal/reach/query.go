@@ -75,7 +75,7 @@ func (o *Oracle) Separate(a, b effect.Rooted) effect.Separation {
 				result.Always = false
 			}
 			if slices.ContainsFunc(inA.union(inB), func(s state) bool { return s.count(rootsA|rootsB) > 1 }) {
-				return effect.Separation{Cause: ans.causes[site], Why: "it becomes reachable from two roots"}
+				return effect.Separation{Cause: ans.causes[site], Why: "it may become reachable from two roots"}
 			}
 		}
 	}

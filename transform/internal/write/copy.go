@@ -128,7 +128,7 @@ func (w *writer) edit(n dst.Node, original ast.Node, ctx context) dst.Node {
 		ctx.recursion.redirect(w, n, original)
 	case *dst.AssignStmt:
 		if target := original.(*ast.AssignStmt).Lhs[0]; slices.Contains(ctx.pinned, target) { // x += y
-			op := map[token.Token]token.Token{token.ADD_ASSIGN: token.ADD, token.SUB_ASSIGN: token.SUB}[n.Tok]
+			op := map[token.Token]token.Token{token.ADD_ASSIGN: token.ADD, token.SUB_ASSIGN: token.SUB, token.MUL_ASSIGN: token.MUL}[n.Tok]
 			n.Tok, n.Rhs[0] = token.ASSIGN, &dst.BinaryExpr{X: w.pin(dst.Clone(n.Lhs[0]).(dst.Expr)), Op: op, Y: &dst.ParenExpr{X: n.Rhs[0]}}
 		}
 	case *dst.IfStmt:

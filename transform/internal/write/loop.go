@@ -75,7 +75,7 @@ func (t *task) skipsTail() bool {
 
 // loopBody returns the loop over the iterations of one batch.
 func (t *task) loopBody() stmts {
-	code := t.list(t.Part.Stmts, t.bodyContext())
+	code := append(t.list(t.Consts, t.inner), t.list(t.Part.Stmts, t.bodyContext())...)
 	var loopVars, headVars assignment
 	for _, b := range t.Loop.Bindings {
 		loopVars.declare(b.Var, t.source(b.Value))
@@ -142,6 +142,9 @@ func (t *task) head(recordType string) stmts {
 	}
 	body := &dst.BlockStmt{List: t.code("%s", slices.Concat(
 		t.list(t.Loop.Head, t.inner), drawn, t.claims(), t.at(t.Loop.Stmt.Pos(), add), t.list(t.Loop.Late, t.inner)))}
+	if slices.Contains(t.Edits.Polls, ast.Node(t.Loop.Stmt)) {
+		body.List = append(t.poll(), body.List...)
+	}
 	switch loop := loop.(type) {
 	case *dst.ForStmt:
 		loop.Body = body

@@ -184,9 +184,9 @@ func (t *task) tail(cut *plan.Cut) stmts {
 	var code stmts
 	for k, level := range slices.Backward(cut.Levels) {
 		if len(level.Rest) > 0 {
-			code = slices.Concat(restore(2*k+1), t.contained(code), t.list(level.Rest, ctx))
+			code = slices.Concat(restore(2*k+1), t.list(level.Consts, ctx), t.contained(code), t.list(level.Rest, ctx))
 		} else {
-			code = t.scoped(restore(2*k+1), code)
+			code = t.scoped(append(restore(2*k+1), t.list(level.Consts, ctx)...), code)
 		}
 		if code = t.scoped(restore(2*k), code); level.Breaks {
 			code = t.code("switch {\ndefault:\n%s\n}", code)
