@@ -26,8 +26,10 @@ type Batch[T any] struct {
 }
 
 const (
-	maxBatchBytes   = 32 << 10
-	maxClaimedTasks = 512 // in a batch, which keeps the claim tables in cache
+	maxBatchBytes = 32 << 10
+	// These keep the claim tables in cache.
+	maxClaimedTasks = 512  // in a batch
+	claimedPerCore  = 2048 // in flight
 )
 
 // NewLoop begins a loop of n iterations, or an Unknown number.
@@ -228,7 +230,7 @@ func (l *Loop[T]) flush(yield func([]T) bool) bool {
 	sched.Lock()
 	l.submit(&l.open.batch)
 	l.open = nil
-	for l.full() || l.first < l.next && l.at(l.first).state == done {
+	for l.full() || l.claiming && l.added-l.retired > claimedPerCore*l.workers || l.first < l.next && l.at(l.first).state == done {
 		if !l.drainOldest(yield) {
 			return false
 		}

@@ -112,6 +112,35 @@ func TestCollidingTasksKeepTheirOrder(t *testing.T) {
 	}
 }
 
+// Whatever the table has forgotten or confused, a task must wait for each live one that it conflicts with.
+func TestRootTableAgainstHistory(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 5))
+	var c claims
+	var history [][]claim
+	for task, retired := 0, 0; task < 30_000; task++ {
+		retired = max(retired, task-random.IntN(300))
+		var own []claim
+		for range 1 + random.IntN(3) {
+			own = append(own, claim{lo: uintptr(8 + 8*random.IntN(1+task%3*900)), write: random.IntN(3) == 0})
+			c.record(own[len(own)-1], task, retired)
+		}
+		// A task also waits, at one remove, for all that its rivals have waited for on the same root.
+		for _, mine := range own {
+			for earlier := task - 1; earlier >= max(retired, c.crowd); earlier-- {
+				at := slices.IndexFunc(history[earlier], func(other claim) bool { return other.lo == mine.lo && other.write })
+				if at >= 0 && slices.Contains(c.rivals, earlier) {
+					break
+				}
+				if at >= 0 || mine.write && slices.ContainsFunc(history[earlier], func(other claim) bool { return other.lo == mine.lo }) {
+					t.Fatalf("task %d does not wait for task %d", task, earlier)
+				}
+			}
+		}
+		history = append(history, own)
+		c.settle()
+	}
+}
+
 // The first task ends only once the third has, so the second must queue without holding it up.
 func TestOthersGoOnPastACollision(t *testing.T) {
 	var a, b, order int
@@ -286,8 +315,8 @@ func TestMemoryDoesNotGrowWithTrips(t *testing.T) {
 			}
 		}
 		const inFlight = workers * windowPerCore * maxClaimedTasks
-		if records > inFlight*5/4 || len(loop.roots) > 8*inFlight {
-			t.Errorf("%d iterations held %d bytes of records and %d root entries", n, records*recordBytes, len(loop.roots))
+		if records > inFlight*5/4 || len(loop.roots.buckets) > inFlight*2 {
+			t.Errorf("%d iterations held %d bytes of records and %d buckets of roots", n, records*recordBytes, len(loop.roots.buckets))
 		}
 	}
 }
