@@ -46,9 +46,7 @@ var ways = []way{
 		})
 		done := out[:0]
 		for results := range loop.Tails {
-			for _, r := range results {
-				done = append(done, r)
-			}
+			done = append(done, results...)
 		}
 	}},
 	{"rt-roots", func(site Site, out []uint64, rounds int) {

@@ -5,6 +5,7 @@ import (
 	"sync"
 )
 
+// sink takes results, so that the compiler cannot drop the work.
 var sink float64
 
 //go:noinline
