@@ -80,7 +80,7 @@ func (l *Loop[T]) newBatch(lo, most int) (b *Batch[T], size int) {
 	if bytes := int(unsafe.Sizeof(record)); bytes > 0 {
 		most = min(most, maxBatchBytes/bytes)
 	}
-	size, b.stress = l.batchSize(lo, most)
+	size = l.measure(&b.batch, lo, most)
 	if cap(b.tasks) < size {
 		b.tasks = make([]T, size+size/4)
 	}

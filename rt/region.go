@@ -40,6 +40,7 @@ type batch struct {
 	barrier int   // all batches before this one must have retired
 	stress  int   // which of its site's stressed tasks it is, from 1, or 0
 	splits  Splits
+	filler  bool // it is one of the small batches at the end of a loop
 
 	took     time.Duration
 	failure  *failure
@@ -104,10 +105,11 @@ func (r *region) at(seq int) *batch { return r.window[seq%len(r.window)] }
 func (r *region) full() bool        { return r.next-r.first == len(r.window) }
 func (r *region) cost() float64     { return r.recentTime / r.recentSize }
 
-// batchSize returns how many tasks to put in the batch that starts at lo, and whether it is stressed.
-func (r *region) batchSize(lo, most int) (size, stress int) {
-	if r.site.underStress() {
-		return 1, int(r.site.history().stressed.Add(1))
+// measure returns how many tasks to put in a batch that starts at lo.
+func (r *region) measure(b *batch, lo, most int) (size int) {
+	if b.stress, b.filler = 0, false; r.site.underStress() {
+		b.stress = int(r.site.history().stressed.Add(1))
+		return 1
 	}
 	share := lo / (4 * r.workers) // the longer it has run, the longer it is likely to
 	if r.trips != Unknown {
@@ -121,8 +123,9 @@ func (r *region) batchSize(lo, most int) (size, stress int) {
 		least := min(float64(leastBatchTime)/r.cost(), float64(max(r.trips, lo)/(4*r.workers)))
 		target := float64(batchTime) * float64(1+r.workers/32) / r.cost()
 		size = int(min(target, max(float64(share), least), 1<<30))
+		b.filler = r.trips != Unknown && float64(share) < target
 	}
-	return max(1, min(size, most)), 0
+	return max(1, min(size, most))
 }
 
 // submit puts a batch in the window, which must have room. The lock is held.

@@ -125,17 +125,25 @@ func next(last *batch) *batch {
 }
 
 // pick chooses one of the ready batches. Neighbouring tasks tend to share cache lines, so each worker
-// follows its own run of batches, and a new run starts as far from the others as it can.
+// follows its own run of batches, and a new run starts as far from the others as it can. Fillers
+// are kept for last, so that all workers end together.
 func (r *region) pick(successor int) *batch {
 	inOrder := r.site.mode&Joins != 0 // work past an exit would be wasted
 	if b := r.at(r.first); b.state == ready {
 		return b
 	}
-	if !inOrder && r.first <= successor && successor < r.next && r.at(successor).state == ready {
+	end := r.next
+	for end > r.first && r.at(end-1).filler {
+		end--
+	}
+	if !r.readyBefore(end) {
+		end = r.next
+	}
+	if !inOrder && r.first <= successor && successor < end && r.at(successor).state == ready {
 		return r.at(successor)
 	}
 	start, longest := 0, 0
-	for seq := r.first + 1; seq < r.next; seq++ {
+	for seq := r.first + 1; seq < end; seq++ {
 		if r.at(seq).state != ready {
 			continue
 		}
@@ -143,7 +151,7 @@ func (r *region) pick(successor int) *batch {
 			return r.at(seq)
 		}
 		from := seq
-		for seq < r.next && r.at(seq).state == ready {
+		for seq < end && r.at(seq).state == ready {
 			seq++
 		}
 		if seq-from > longest {
@@ -151,6 +159,17 @@ func (r *region) pick(successor int) *batch {
 		}
 	}
 	return r.at(start + longest/2)
+}
+
+// readyBefore reports whether a batch before end can start.
+func (r *region) readyBefore(end int) bool {
+	later := 0
+	for seq := end; seq < r.next; seq++ {
+		if r.at(seq).state == ready {
+			later++
+		}
+	}
+	return r.inState[ready] > later
 }
 
 // sleep blocks the parent until it is woken, and lends its core meanwhile. If first is not nil, the
