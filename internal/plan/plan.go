@@ -7,6 +7,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/parc/parc/internal/picture"
 	"github.com/parc/parc/internal/source"
 )
 
@@ -36,12 +37,15 @@ type Report struct {
 
 	Head, Body, Tail, Wait token.Pos // where each begins, if there is one
 	MostlyTail             bool
+
+	Heap *picture.Graph // nil if the task was refused before its heap was looked at
 }
 
 // A Reason says why code is sequential, in a tail, or behind a wait.
 type Reason struct {
 	Pos           token.Pos
 	Message, Hint string
+	Rival         token.Pos // for a conflict, the other access
 }
 
 // A Region is code that runs as tasks: a loop, or a group of statements that run side by side.

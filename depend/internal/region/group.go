@@ -51,7 +51,7 @@ func (p *Planner) Group(file *source.File, list []ast.Stmt, first int, path []as
 			result, most = t.conclude(top[:last.to]), t.overlap()
 			if wait != nil && result.Region != nil {
 				result.Wait = top[min(last.to, len(top)-1)].Pos()
-				result.Reasons = append(result.Reasons, plan.Reason{Pos: wait.Pos, Message: "the code after the task waits here: " + wait.Message})
+				result.Reasons = append(result.Reasons, plan.Reason{Pos: wait.Pos, Rival: wait.Rival, Message: "the code after the task waits here: " + wait.Message})
 			}
 		}
 	}
