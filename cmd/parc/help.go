@@ -41,15 +41,23 @@ See also: go help %[1]s, parc help task, parc help explain.
 `
 
 var topics = map[string]string{
-	"explain": `usage: parc explain [-json | -code] [-all] [-tests] [build flags] [packages]
+	"explain": `usage: parc explain [-json | -code] [-html FILE] [-dot DIR] [-all] [-tests]
+                    [build flags] [packages]
 
 Prints each task's verdict, its guards, where its head, body and tail begin, and
 the reasons for them.
 
-	-json    print one JSON object instead
-	-code    print the generated code instead
-	-all     also list the loops without an annotation that would be parallel
-	-tests   analyse the packages with their tests, as parc test does
+	-json        print one JSON object instead
+	-code        print the generated code instead
+	-html FILE   also write one self-contained page, with each task's marked source,
+	             conflicts, heap graph and generated code
+	-dot DIR     also write each task's heap graph, if it has one, as a Graphviz file
+	             in DIR: sub-main-31-2.dot for the task at sub/main.go:31:2
+	-all         also list the loops without an annotation that would be parallel
+	-tests       analyse the packages with their tests, as parc test does
+
+DIR is created if need be, and other files in it stay. FILE is replaced, unless it
+is a .go file or a directory.
 
 A verdict is static (proven), guarded (proven, given a check at run time) or
 sequential (left as written).

@@ -91,6 +91,18 @@ func Build(w io.Writer, dir string, prog *source.Program, p *plan.Program) (ok b
 // shown reports whether a task is listed. A loop without an annotation is, if it would be parallel.
 func shown(r *plan.Report) bool { return !r.Task.Implied || r.Verdict != plan.Sequential }
 
+// verdict words a task's verdict.
+func verdict(r *plan.Report) string {
+	text := string(r.Verdict)
+	if r.Task.Implied {
+		text = "would be " + text + " with //par:task"
+	}
+	if r.MostlyTail {
+		text += ", but mostly tail"
+	}
+	return text
+}
+
 // Text prints a paragraph for each task.
 func Text(w io.Writer, dir string, prog *source.Program, p *plan.Program) error {
 	var out bytes.Buffer
@@ -99,14 +111,7 @@ func Text(w io.Writer, dir string, prog *source.Program, p *plan.Program) error 
 		if !shown(r) {
 			continue
 		}
-		verdict := string(r.Verdict)
-		if r.Task.Implied {
-			verdict = "would be " + verdict + " with //par:task"
-		}
-		if r.MostlyTail {
-			verdict += ", but mostly tail"
-		}
-		fmt.Fprintf(&out, "%s: in %s: %s\n", place.at(r.Task.Stmt.Pos()), r.Task.Func, verdict)
+		fmt.Fprintf(&out, "%s: in %s: %s\n", place.at(r.Task.Stmt.Pos()), r.Task.Func, verdict(r))
 		line := func(label, text string) {
 			if text != "" {
 				fmt.Fprintf(&out, "\t%-7s %s\n", label+":", text)
