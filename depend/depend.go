@@ -3,6 +3,7 @@
 package depend
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -75,7 +76,7 @@ func (d *decider) decide(task *source.Task) []*region.Result {
 	var found, refused []*region.Result
 	note := func(r *region.Result) bool {
 		if r.Region == nil || !r.Works(task.Stmt) {
-			refused = append(refused, &region.Result{Reasons: r.Reasons})
+			refused = append(refused, &region.Result{Reasons: r.Reasons, Heap: r.Heap})
 			return false
 		}
 		found = append(found, r)
@@ -130,7 +131,7 @@ func report(task *source.Task, results []*region.Result) *plan.Report {
 	for _, result := range results {
 		r.Guards, r.Proofs = union(r.Guards, result.Guards), union(r.Proofs, result.Proofs)
 		r.Reasons = union(r.Reasons, result.Reasons)
-		r.Wait = max(r.Wait, result.Wait)
+		r.Wait, r.Heap = max(r.Wait, result.Wait), cmp.Or(r.Heap, result.Heap)
 	}
 	if r.Region == nil && len(r.Reasons) == 0 {
 		r.Reasons = []plan.Reason{{Message: "the task has no work that can overlap", Hint: "annotate a statement that does more"}}

@@ -1,6 +1,7 @@
 // Package shape is parc's second stage. It finds out what points where, and answers the next
 // stage's questions with the cheapest analysis that can: allocation sites for the whole program,
-// escape analysis for what a task touches, and disjoint reachability for what two roots share.
+// escape analysis for what a task touches, disjoint reachability for what two roots share, and
+// shape graphs for lists and trees.
 package shape
 
 import (
@@ -12,6 +13,7 @@ import (
 	"github.com/parc/parc/shape/internal/escape"
 	"github.com/parc/parc/shape/internal/points"
 	"github.com/parc/parc/shape/internal/reach"
+	"github.com/parc/parc/shape/internal/ssg"
 )
 
 // Analyse runs the whole-program analysis. The others run when a question needs them.
@@ -27,8 +29,9 @@ type facts struct {
 	*points.Result
 	*escape.Analysis
 
-	oracle    *reach.Oracle
-	oracleFor *effect.Set
+	asked  *effect.Set // the region that the oracles are for
+	reach  *reach.Oracle
+	shapes *ssg.Oracle
 }
 
 func (f *facts) Instances() []*heap.Func {
@@ -72,9 +75,25 @@ func (f *facts) all(a *effect.Access, test func(*heap.Site) bool) bool {
 
 func (f *facts) Redirected() bool { return f.Acts&heap.Redirect != 0 }
 
-func (f *facts) Separate(set *effect.Set, a, b effect.Rooted) effect.Separation {
-	if f.oracleFor != set {
-		f.oracle, f.oracleFor = reach.NewOracle(f.Result, set), set
+func (f *facts) about(set *effect.Set) *facts {
+	if f.asked != set {
+		f.asked, f.reach, f.shapes = set, reach.NewOracle(f.Result, set), ssg.NewOracle(f.Result, set)
 	}
-	return f.oracle.Separate(a, b)
+	return f
+}
+
+func (f *facts) Separate(set *effect.Set, a, b effect.Rooted) effect.Separation {
+	return f.about(set).reach.Separate(a, b)
+}
+
+func (f *facts) SeparateByShape(set *effect.Set, a, b effect.Rooted) effect.Separation {
+	return f.about(set).shapes.Separate(a, b)
+}
+
+func (f *facts) Branches(set *effect.Set, a, b *effect.Access) bool {
+	return f.about(set).shapes.Branches(a, b)
+}
+
+func (f *facts) VisitsOnce(set *effect.Set, o *effect.Object) bool {
+	return f.about(set).shapes.VisitsOnce(o)
 }

@@ -7,17 +7,26 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/picture"
 )
 
 // A Region is the part of a function that may run as tasks: one iteration of a loop, or a run of
 // statements.
 type Region struct {
 	Func   *heap.Func
+	Entry  *heap.Instr // the mark where a task begins
+	Header *heap.Block // of a loop, or nil
 	Instrs []*heap.Instr
 	// Carried are the phis that bring values from the iteration before. They are not in Instrs.
 	Carried []*heap.Instr
 	// Forward replaces loads by the value that the same task has just stored there.
 	Forward map[*heap.Instr]heap.Var
+}
+
+// Repeats reports whether an edge from a block to the Header is one that begins another iteration.
+func (r *Region) Repeats(from *heap.Block) bool {
+	blocks := r.Func.SSA.Blocks
+	return blocks[r.Header.Index].Dominates(blocks[from.Index])
 }
 
 // A Set is all that one run of a region may do.
@@ -38,10 +47,11 @@ type Frame struct {
 
 // An Object is a node of the region's points-to escape graph.
 type Object struct {
-	Site  *heap.Site // set if the region allocates it, or if it always exists
-	Fresh bool       // the region allocates it, so each task has its own
-	Root  heap.Var   // set if it is the value of a variable at the start
-	Edges []Edge     // the ways that the region gets to it from other objects
+	Site   *heap.Site // set if the region allocates it, or if it always exists
+	Fresh  bool       // the region allocates it, so each task has its own
+	Root   heap.Var   // set if it is the value of a variable at the start
+	Edges  []Edge     // the ways that the region gets to it from other objects
+	Stored []Stored   // the references that the region stores in it
 
 	Places  intsets.Sparse // the cells of the whole program that it may be
 	Anchors []Anchor       // the values through which every way to it leads, nearest first
@@ -56,6 +66,12 @@ type Edge struct {
 	From   *Object
 	Offset int
 	Tag    *heap.Tag
+}
+
+// Stored is a reference that a cell is given.
+type Stored struct {
+	Offset int
+	Value  *Object
 }
 
 // An Anchor is one reference inside a value, and the object that it refers to.
@@ -130,6 +146,14 @@ type Facts interface {
 
 	// Separate asks disjoint reachability about a conflict between two tasks of a region.
 	Separate(set *Set, a, b Rooted) Separation
+	// SeparateByShape asks the shape graph analysis the same.
+	SeparateByShape(set *Set, a, b Rooted) Separation
+	// Branches reports whether two statements of a group touch different parts of one tree.
+	Branches(set *Set, a, b *Access) bool
+	// VisitsOnce reports whether an object is that of a loop's variable, and differs in every iteration.
+	VisitsOnce(*Set, *Object) bool
+	// Picture draws the heap as the analyses that were asked about a region see it.
+	Picture(*Set) *picture.Graph
 }
 
 // Unwinding is what happens after a panic leaves a task.
@@ -150,7 +174,7 @@ type Rooted struct {
 	Root Anchor
 }
 
-// A Separation is the answer of disjoint reachability.
+// A Separation is the answer to whether two roots keep two accesses apart.
 type Separation struct {
 	Always        bool // the two accesses never touch one object
 	IfRootsDiffer bool // they touch one object only if their roots are one object

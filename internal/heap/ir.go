@@ -9,6 +9,7 @@ package heap
 import (
 	"go/ast"
 	"go/token"
+	"slices"
 
 	"golang.org/x/tools/container/intsets"
 	"golang.org/x/tools/go/ssa"
@@ -105,7 +106,9 @@ type Func struct {
 	Name string
 	SSA  *ssa.Function // nil for an adapter
 	Kind FuncKind
-	Vars int // one more than the largest Var
+	// Exact marks a Model that does just what its instructions say. Any other may skip or repeat them.
+	Exact bool
+	Vars  int // one more than the largest Var
 
 	// Params[0] is the closure or box called through. The references in the parameters follow.
 	Params []Var
@@ -135,6 +138,28 @@ func (f *Func) Instrs(yield func(*Instr) bool) {
 			}
 		}
 	}
+}
+
+// ReversePostorder returns the reachable blocks in that order, and each block's place in it by index.
+func (f *Func) ReversePostorder() (order []*Block, rank []int) {
+	visited := make([]bool, len(f.Blocks))
+	var visit func(*Block)
+	visit = func(b *Block) {
+		visited[b.Index] = true
+		for _, succ := range slices.Backward(b.Succs) {
+			if !visited[succ.Index] {
+				visit(succ)
+			}
+		}
+		order = append(order, b)
+	}
+	visit(f.Blocks[0])
+	slices.Reverse(order)
+	rank = make([]int, len(f.Blocks))
+	for i, b := range order {
+		rank[b.Index] = i
+	}
+	return order, rank
 }
 
 // Uses yields the variables that the instruction reads.

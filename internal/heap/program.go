@@ -30,6 +30,19 @@ const (
 // Unknown reports whether the site stands for objects of every type.
 func (s *Site) Unknown() bool { return s.Kind >= World }
 
+// String names the site for the user.
+func (s *Site) String() string {
+	switch {
+	case s.Unknown():
+		return "memory that is not analysed"
+	case s.Kind == Global && s.Name != "":
+		return s.Name
+	case s.Tag != nil && s.Tag.Func != nil:
+		return "closure"
+	}
+	return types.TypeString(s.Layout.Type, func(*types.Package) string { return "" })
+}
+
 // A Tag is the dynamic type of a box, or the function of a closure.
 type Tag struct {
 	Type types.Type

@@ -48,6 +48,7 @@ func Region(funcs []*heap.Func, stmt ast.Stmt) *effect.Region {
 			}
 		}
 		if len(region.Instrs) > 0 {
+			region.Entry = region.Instrs[0]
 			return region
 		}
 	}

@@ -180,7 +180,7 @@ func (p *Program) Drop(r *Region, why Reason) {
 	p.Regions = slices.DeleteFunc(p.Regions, func(other *Region) bool { return other == r })
 	for _, report := range p.Reports {
 		if report.Region == r {
-			*report = Report{Task: report.Task, Verdict: Sequential, Reasons: []Reason{why}}
+			*report = Report{Task: report.Task, Verdict: Sequential, Reasons: []Reason{why}, Heap: report.Heap}
 		}
 	}
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/parc/parc/depend/internal/fuse"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/picture"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
@@ -67,8 +68,15 @@ type Result struct {
 	Guards, Proofs []string
 	Wait           token.Pos
 	MostlyTail     bool
+	Heap           *picture.Graph
 	// Works reports whether a statement's work is in a body.
 	Works func(ast.Stmt) bool
+}
+
+// illustrated adds a picture of the heap to a result.
+func (c *candidate) illustrated(r *Result) *Result {
+	r.Heap = c.facts.Picture(c.instances[len(c.instances)-1].set)
+	return r
 }
 
 func refuse(reasons ...*plan.Reason) *Result {

@@ -15,9 +15,10 @@ import (
 // A remedy is what keeps two accesses by different tasks apart: a proof, perhaps given that the
 // footprints of the two are apart.
 type remedy struct {
-	proof string
-	guard guardKind
-	a, b  *index.Footprint
+	proof, also string
+	guard       guardKind
+	a, b        *index.Footprint
+	root        *effect.Object // if set, no guard is needed where this differs from task to task
 }
 
 type guardKind uint8
@@ -34,6 +35,7 @@ const (
 type obstacle struct {
 	meet       bool // they surely overlap
 	separation *effect.Separation
+	shape      string // what the shape analysis has to add
 }
 
 type verdict struct {
@@ -79,7 +81,10 @@ func (t *attempt) resolve(a, b *touch) verdict {
 			v = t.byAddress(a, b)
 		}
 		if v.remedy == nil && !v.meet {
-			v = t.byReach(a, b, mayClaim)
+			v = t.byRoots(a, b, mayClaim, "reach", t.facts.Separate)
+		}
+		if !v.meet && !a.Object.Fresh && !b.Object.Fresh {
+			v = t.byShape(a, b, mayClaim, v)
 		}
 		t.verdicts[key] = v
 	}
@@ -107,7 +112,7 @@ func (t *attempt) byArithmetic(a, b *touch) (v verdict) {
 				v.meet = v.meet || i == 0 && j == 0
 			case v.remedy == nil && t.loop != nil && (fa.Indexed() || fb.Indexed()):
 				if source, ok := index.Check(fa, fb); ok && t.canEvaluate(source) {
-					v.remedy = &remedy{"index", checkedOnce, fa, fb}
+					v.remedy = &remedy{proof: "index", guard: checkedOnce, a: fa, b: fb}
 				}
 			}
 		}
@@ -147,9 +152,12 @@ func (t *attempt) byAddress(a, b *touch) verdict {
 				t.skippedIndices = true // a tail is cheaper, unless real work follows
 				continue
 			}
-			r := &remedy{"index", claimedSpan, fa, fb}
+			r := &remedy{proof: "index", guard: claimedSpan, a: fa, b: fb}
 			if index.ByIdentity(fa, fb) {
 				r.proof, r.guard = "escape", claimedRoot
+			}
+			if a.Object == b.Object {
+				r.root = a.Object
 			}
 			if t.canClaim(r) {
 				return verdict{remedy: r}
@@ -180,11 +188,31 @@ func (t *attempt) canClaim(r *remedy) bool {
 	})
 }
 
-// maxRoots is how many roots of each access are offered to disjoint reachability.
+// maxRoots is how many roots of each access are offered to the heap analyses.
 const maxRoots = 3
 
-// byReach asks whether the two accesses can meet only if their tasks have the same root.
-func (t *attempt) byReach(a, b *touch, mayClaim bool) (v verdict) {
+// byShape improves on a verdict with shape graphs: it finds a remedy, or drops a guard.
+func (t *attempt) byShape(a, b *touch, mayClaim bool, v verdict) verdict {
+	set := a.in.set
+	if v.remedy == nil && t.facts.Branches(set, a.Access, b.Access) {
+		return verdict{remedy: &remedy{proof: "ssg"}}
+	}
+	if v.remedy == nil {
+		switch shaped := t.byRoots(a, b, mayClaim, "ssg", t.facts.SeparateByShape); {
+		case shaped.remedy != nil:
+			v = shaped
+		case shaped.separation != nil:
+			v.shape = shaped.separation.Why
+		}
+	}
+	if r := v.remedy; r != nil && r.root != nil && t.facts.VisitsOnce(set, r.root) {
+		return verdict{remedy: &remedy{proof: "ssg", also: r.proof}}
+	}
+	return v
+}
+
+// byRoots asks an analysis whether the two accesses can meet only if their tasks have the same root.
+func (t *attempt) byRoots(a, b *touch, mayClaim bool, proof string, separate func(*effect.Set, effect.Rooted, effect.Rooted) effect.Separation) (v verdict) {
 	if a.Object.Fresh || b.Object.Fresh {
 		return v
 	}
@@ -194,18 +222,21 @@ func (t *attempt) byReach(a, b *touch, mayClaim bool) (v verdict) {
 			if fa.SameBase(fb) && (t.loop == nil || !fa.Varies()) {
 				continue // every task has this root
 			}
-			s := t.facts.Separate(a.in.set, effect.Rooted{Access: a.Access, Root: ra}, effect.Rooted{Access: b.Access, Root: rb})
+			s := separate(a.in.set, effect.Rooted{Access: a.Access, Root: ra}, effect.Rooted{Access: b.Access, Root: rb})
 			if s.Always {
-				return verdict{remedy: &remedy{proof: "reach"}}
+				return verdict{remedy: &remedy{proof: proof}}
 			}
-			r := &remedy{"reach", claimedRoot, fa, fb}
+			r := &remedy{proof: proof, guard: claimedRoot, a: fa, b: fb}
+			if ra.Object == rb.Object {
+				r.root = ra.Object
+			}
 			if s.IfRootsDiffer && mayClaim && v.remedy == nil && t.worthClaiming(fa, fb) && t.canClaim(r) {
 				v.remedy = r
 			}
 			if fixed := t.loop != nil && !fa.Varies() && !fb.Varies(); s.IfRootsDiffer && fixed && v.remedy == nil {
 				ga, gb := a.in.general.Root(ra), a.in.general.Root(rb)
 				if ga != nil && gb != nil && ga.Spellable() && gb.Spellable() && t.canEvaluate(ga.Key()+gb.Key()) {
-					v.remedy = &remedy{"reach", comparedOnce, ga, gb}
+					v.remedy = &remedy{proof: proof, guard: comparedOnce, a: ga, b: gb}
 				}
 			}
 			if !s.IfRootsDiffer && v.separation == nil {

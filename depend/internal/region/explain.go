@@ -64,6 +64,9 @@ func (t *attempt) explainConflict(a, b *touch, o obstacle) *plan.Reason {
 	what, here := t.subject(a)
 	rival, there := t.subject(b)
 	how, hint := t.sharing(a, b, o)
+	if o.shape != "" {
+		how += ", and " + o.shape
+	}
 	why := because(here, hint, "it %s %s at %s, and %s %s %s at %s; %s",
 		verb(a), what, t.prog.Short(here), t.other(), verb(b), rival, t.prog.Short(there), how)
 	why.Rival = there

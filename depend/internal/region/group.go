@@ -55,7 +55,7 @@ func (p *Planner) Group(file *source.File, list []ast.Stmt, first int, path []as
 			}
 		}
 	}
-	return result
+	return c.illustrated(result)
 }
 
 // overlap is the work that can run beside the largest body.

@@ -56,6 +56,9 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) {
 			claimed = append(claimed, c)
 			continue
 		}
+		if c.also != "" {
+			result.Proofs = appendNew(result.Proofs, c.also)
+		}
 		result.Proofs = appendNew(result.Proofs, c.proof)
 	}
 	for _, c := range checked {
@@ -178,13 +181,15 @@ func (t *attempt) underOneRoot(conflicts []settled) (rooted []settled) {
 			return nil
 		}
 		view := t.named(c.x.in)
-		r := &remedy{"reach", claimedRoot, view.Root(rootsX[0]), view.Root(rootsY[0])}
+		r := &remedy{proof: "reach", guard: claimedRoot, a: view.Root(rootsX[0]), b: view.Root(rootsY[0])}
 		if !r.a.SameBase(r.b) || len(rooted) > 0 && r.a.Key() != rooted[0].a.Key() || !t.worthClaiming(r.a, r.b) || !t.canClaim(r) {
 			return nil
 		}
 		x, y := effect.Rooted{Access: c.x.Access, Root: rootsX[0]}, effect.Rooted{Access: c.y.Access, Root: rootsY[0]}
 		if !t.facts.Separate(c.x.in.set, x, y).IfRootsDiffer {
-			return nil
+			if r.proof = "ssg"; !t.facts.SeparateByShape(c.x.in.set, x, y).IfRootsDiffer {
+				return nil
+			}
 		}
 		rooted = append(rooted, settled{c.x, c.y, r})
 	}

@@ -63,7 +63,10 @@ func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
 		place, ok := c.place[owner]
 		in.inside[instr] = ok && (place != control || repeated[instr.Block()])
 	}
-	region := &effect.Region{Func: in.fn}
+	region := &effect.Region{Func: in.fn, Entry: in.entry}
+	if c.loop != nil {
+		region.Header = in.fn.Blocks[in.header.Index]
+	}
 	for instr := range in.fn.Instrs {
 		switch {
 		case !in.inside[instr.SSA]:

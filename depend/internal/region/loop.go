@@ -39,13 +39,13 @@ func (p *Planner) Loop(file *source.File, loop ast.Stmt, path []ast.Node) *Resul
 	c.count()
 	best, shortfall := c.bestDivision()
 	if best == nil {
-		return refuse(shortfall...)
+		return c.illustrated(refuse(shortfall...))
 	}
 	result := best.conclude([]ast.Stmt{labelled})
 	if hasHead := best.head > 0 || len(best.drawn) > 0; hasHead && (result.Region == nil || result.MostlyTail) {
 		result.Reasons = slices.Compact(append(refuse(shortfall...).Reasons, result.Reasons...))
 	}
-	return result
+	return c.illustrated(result)
 }
 
 func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {

@@ -110,6 +110,7 @@ func (p *program) adapter(tag *heap.Tag, id string) *heap.Func {
 		return nil
 	}
 	return p.synthetic(key, displayName(fn), func(b *builder) {
+		b.fn.Exact = true
 		self, args := b.declare(paramTypes(fn.Signature)[1:])
 		args = slices.Insert(args, 0, b.loadSilently(self, 0, tag.Type))
 		result, _ := b.call(p.function(fn), fn.Signature.Results(), args...)

@@ -35,6 +35,7 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*packages.Package, lib
 		case pkg.Standard:
 		case slices.Contains(mains, pkg.Listed):
 			p.roots.Mains = append(p.roots.Mains, p.synthetic(pkg, "main", func(b *builder) {
+				b.fn.Exact = true
 				b.declare(nil)
 				b.run(members.Func("init"))
 				b.run(members.Func("main"))

@@ -11,18 +11,16 @@ import (
 )
 
 // exportEdges lists the ways to each node: its outside edges or, for an inside node that has
-// escaped, the inside edges that made it so.
+// escaped, the inside edges that made it so. It also lists all inside edges at their source.
 func (s *solver) exportEdges() {
 	for _, n := range s.nodes {
 		for _, e := range n.edges {
 			n.Edges = append(n.Edges, effect.Edge{From: &e.from.Object, Offset: e.offset, Tag: n.tag})
 		}
-		if !n.escaped {
-			continue
-		}
 		for _, offset := range n.offsets {
 			for _, r := range n.cells[offset] {
-				if r.node.kind == inside {
+				n.Stored = append(n.Stored, effect.Stored{Offset: offset, Value: &r.node.Object})
+				if n.escaped && r.node.kind == inside {
 					r.node.Edges = append(r.node.Edges, effect.Edge{From: &n.Object, Offset: offset})
 				}
 			}

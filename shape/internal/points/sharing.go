@@ -61,6 +61,9 @@ func (r *Result) IsEntry(f *heap.Func) bool {
 // Foreign reports whether f may run below an entry.
 func (r *Result) Foreign(f *heap.Func) bool { return r.foreign[f] }
 
+// BelowGlobal reports whether a package variable may lead to the site's objects.
+func (r *Result) BelowGlobal(s *heap.Site) bool { return r.global[s] }
+
 // Passed reports whether a go statement may hand the site's objects to a new goroutine.
 func (r *Result) Passed(s *heap.Site) bool { return r.passed[s] }
 

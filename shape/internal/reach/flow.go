@@ -109,23 +109,7 @@ func (a *analysis) prepared(f *heap.Func) *funcInfo {
 			info.copyOf[in.Dst] = in.Args[0]
 		}
 	}
-	info.rank = make([]int, len(f.Blocks))
-	visited := make([]bool, len(f.Blocks))
-	var visit func(*heap.Block)
-	visit = func(b *heap.Block) {
-		visited[b.Index] = true
-		for _, succ := range slices.Backward(b.Succs) {
-			if !visited[succ.Index] {
-				visit(succ)
-			}
-		}
-		info.order = append(info.order, b)
-	}
-	visit(f.Blocks[0])
-	slices.Reverse(info.order)
-	for rank, b := range info.order {
-		info.rank[b.Index] = rank
-	}
+	info.order, info.rank = f.ReversePostorder()
 	info.liveIn, info.liveAfter = make([]intsets.Sparse, len(f.Blocks)), map[*heap.Instr]*intsets.Sparse{}
 	for changed := true; changed; {
 		changed = false

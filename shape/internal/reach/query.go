@@ -19,6 +19,7 @@ type Oracle struct {
 	points *points.Result
 	set    *effect.Set
 	runs   map[string]*answer
+	shown  *answer // one that gave a proof, or else the first that ran to its end
 }
 
 // An answer is the outcome of one run, with the region's objects looked up in its graph.
@@ -30,7 +31,7 @@ type answer struct {
 
 // NewOracle returns the oracle for a region's effects.
 func NewOracle(pts *points.Result, set *effect.Set) *Oracle {
-	return &Oracle{pts, set, map[string]*answer{}}
+	return &Oracle{points: pts, set: set, runs: map[string]*answer{}}
 }
 
 // Separate tells whether accesses by two tasks can touch one object.
@@ -78,6 +79,9 @@ func (o *Oracle) Separate(a, b effect.Rooted) effect.Separation {
 				return effect.Separation{Cause: ans.causes[site], Why: "it may become reachable from two roots"}
 			}
 		}
+	}
+	if result.Always || result.IfRootsDiffer {
+		o.shown = ans
 	}
 	return result
 }
@@ -200,6 +204,7 @@ func (o *Oracle) answer(flagged []*heap.Site) *answer {
 	if ans.failure == nil {
 		ans.forgetTime()
 		ans.lookUp(o.set)
+		o.shown = cmp.Or(o.shown, ans)
 	}
 	o.runs[key] = ans
 	return ans

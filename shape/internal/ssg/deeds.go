@@ -1,0 +1,217 @@
+package ssg
+
+import (
+	"slices"
+
+	"golang.org/x/tools/container/intsets"
+
+	"github.com/parc/parc/internal/heap"
+)
+
+// deeds is what a function, with all that it calls, does with the objects that have nodes.
+type deeds struct {
+	uses      bool      // one of its variables may point to them
+	allocates bool      // it makes them
+	holds     bool      // it stores them in memory without a node
+	fetches   bool      // it loads them from there
+	global    bool      // it uses a package variable that has a node
+	leads     bool      // it runs the region
+	stores    selectors // the links that it sets
+	follows   selectors // the links that it loads, or sets in objects that it is given
+}
+
+func (d deeds) links() bool   { return d.allocates || d.stores != 0 }
+func (d deeds) changes() bool { return d.links() || d.holds }
+
+func (d deeds) with(e deeds) deeds {
+	return deeds{
+		d.uses || e.uses, d.allocates || e.allocates, d.holds || e.holds, d.fetches || e.fetches,
+		d.global || e.global, d.leads || e.leads, d.stores | e.stores, d.follows | e.follows,
+	}
+}
+
+// A function is what the analysis knows about one.
+type function struct {
+	*heap.Func
+	deeds
+	tracked intsets.Sparse // the variables that may point to one object with a node
+	*slice                 // made when it is first run
+}
+
+func (f *function) tracks(v heap.Var) bool { return f.tracked.Has(int(v)) }
+
+// isExact reports whether the function's instructions are what happens, and not just what may.
+func (f *function) isExact() bool { return f.Kind != heap.Model || f.Exact }
+
+// A cell is a place that an address can be in an object of some kind.
+type cell struct {
+	kind   *kind
+	offset int
+}
+
+func (c cell) selector() (selector, bool) {
+	s, ok := c.kind.selectorAt[c.offset]
+	return s, ok
+}
+
+// cells returns where a variable, moved on by offset, may point, and whether that can be anywhere else.
+func (a *analysis) cells(f *heap.Func, v heap.Var, offset int) (found []cell, elsewhere bool) {
+	type key struct {
+		*heap.Func
+		heap.Var
+	}
+	at, ok := a.cellsOf[key{f, v}]
+	if !ok {
+		at = a.locate(a.points.Of(f, v))
+		a.cellsOf[key{f, v}] = at
+	}
+	for _, c := range at.cells {
+		if c.offset += offset; c.offset < len(c.kind.layout.Cells) {
+			found = append(found, c)
+		}
+	}
+	return found, at.elsewhere
+}
+
+type location struct {
+	cells     []cell
+	elsewhere bool
+}
+
+func (a *analysis) locate(places *intsets.Sparse) (at location) {
+	for place, site := range a.points.Each(places) {
+		if k := a.kindOf[site]; k == nil {
+			at.elsewhere = true
+		} else if c := (cell{k, place - a.points.Base(site)}); !slices.Contains(at.cells, c) {
+			at.cells = append(at.cells, c)
+		}
+	}
+	return at
+}
+
+// findDeeds finds the deeds of every function.
+func (a *analysis) findDeeds() {
+	for _, f := range a.points.Funcs {
+		a.funcs[f] = a.ownDeeds(f)
+	}
+	for work := slices.Clone(a.points.Funcs); len(work) > 0; {
+		callee := a.funcs[work[len(work)-1]]
+		work = work[:len(work)-1]
+		for _, call := range a.points.Callers(callee.Func) {
+			caller := a.funcs[call.Func]
+			if both := caller.with(callee.deeds); call.Mode != heap.Concurrent && both != caller.deeds {
+				caller.deeds, work = both, append(work, call.Func)
+			}
+		}
+	}
+}
+
+func (a *analysis) ownDeeds(code *heap.Func) *function {
+	f := &function{Func: code, deeds: deeds{leads: code == a.region.Func}}
+	var pointing intsets.Sparse // with the variables that stand for whole arrays
+	for v := 1; v < code.Vars; v++ {
+		for _, site := range a.points.Each(a.points.Of(code, heap.Var(v))) {
+			if a.kindOf[site] != nil {
+				pointing.Insert(v)
+				break
+			}
+		}
+	}
+	f.tracked.Difference(&pointing, &code.Plural)
+	if f.uses = !pointing.IsEmpty(); !f.uses {
+		return f
+	}
+	f.holds = !f.isExact()
+	made := ownObjects(code)
+	for in := range code.Instrs {
+		via, plain := a.touched(in)
+		if via != 0 && (code.Plural.Has(int(in.Addr)) || code.Plural.Has(int(in.Dst)) || code.Plural.Has(int(in.Src))) {
+			panic(refusal("the structure is linked through an array value"))
+		}
+		if in.Op == heap.Load || !made.Has(int(in.Addr)) {
+			f.follows |= via
+		}
+		switch in.Op {
+		case heap.Alloc:
+			f.allocates = f.allocates || a.kindOf[in.Site] != nil
+		case heap.Static:
+			f.global = f.global || a.kindOf[in.Site] != nil
+		case heap.Load:
+			f.fetches = f.fetches || plain && pointing.Has(int(in.Dst))
+		case heap.Store:
+			f.stores, f.holds = f.stores|via, f.holds || plain && f.tracks(in.Src)
+		case heap.Copy, heap.Phi:
+			for _, v := range in.Args {
+				f.fetches = f.fetches || f.tracks(in.Dst) && code.Plural.Has(int(v))
+				f.holds = f.holds || f.tracks(v) && code.Plural.Has(int(in.Dst))
+			}
+		}
+	}
+	return f
+}
+
+// ownObjects returns the variables that point into objects which f itself allocates.
+func ownObjects(f *heap.Func) *intsets.Sparse {
+	made := new(intsets.Sparse)
+	for in := range f.Instrs {
+		if in.Op == heap.Alloc || in.Op == heap.Copy && len(in.Args) == 1 && made.Has(int(in.Args[0])) {
+			made.Insert(int(in.Dst))
+		}
+	}
+	return made
+}
+
+// touched returns the selectors that a load or store of a reference may be of, and whether it may be
+// of any other memory.
+func (a *analysis) touched(in *heap.Instr) (via selectors, plain bool) {
+	if !in.Pointer {
+		return 0, false
+	}
+	cells, plain := a.cells(in.Func, in.Addr, in.Offset)
+	for _, c := range cells {
+		if s, ok := c.selector(); ok {
+			via |= s.set()
+		} else {
+			plain = true
+		}
+	}
+	return via, plain
+}
+
+// checkSupported gives up if f changes the structure at a time that the analysis cannot place.
+func (a *analysis) checkSupported(f *function) {
+	if !f.isExact() && (f.links() || f.leads) {
+		panic(refusal("the structure is built or used inside " + f.Name))
+	}
+	if f.uses && a.points.Foreign(f.Func) && a.belowGlobal {
+		panic(refusal("a package variable leads to the structure, and a goroutine or callback uses such objects"))
+	}
+	for in := range f.Instrs {
+		if in.Op != heap.Call || in.Mode != heap.Deferred && !in.Interleaved {
+			continue
+		}
+		callees := a.deedsOf(in)
+		if callees.links() || callees.leads {
+			panic(refusal("a deferred call or an iterator works on the structure"))
+		}
+		a.allHeld = a.allHeld || callees.holds || in.Interleaved && callees.uses
+		if in.Mode == heap.Deferred && a.points.Recovers(in) && slices.ContainsFunc(a.points.DeferOwners(f.Func), a.matterAfterRecovery) {
+			panic(refusal("a recover can leave the structure half built"))
+		}
+	}
+}
+
+// matterAfterRecovery reports whether the structure may be looked at after f has recovered.
+func (a *analysis) matterAfterRecovery(f *heap.Func) bool {
+	mains := a.points.Prog.Roots().Mains
+	isMain := f.SSA.Name() == "main" && !slices.ContainsFunc(a.points.Callers(f), func(call *heap.Instr) bool { return !slices.Contains(mains, call.Func) })
+	return a.funcs[f].uses && !isMain
+}
+
+// deedsOf returns what a call may do.
+func (a *analysis) deedsOf(call *heap.Instr) (d deeds) {
+	for _, callee := range a.points.Targets(call) {
+		d = d.with(a.funcs[callee].deeds)
+	}
+	return d
+}

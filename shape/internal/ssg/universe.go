@@ -1,0 +1,187 @@
+package ssg
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/points"
+)
+
+// budget bounds one run, in steps of about one node each.
+const budget = 5_000_000
+
+// A refusal is the panic with which a run gives up.
+type refusal string
+
+// A kind is a type of object that has nodes. A package variable is a kind by itself.
+type kind struct {
+	id            int
+	layout        *heap.Layout
+	global        *heap.Site
+	example       *heap.Site
+	selectorAt    map[int]selector // by cell
+	own, incoming selectors
+}
+
+// A universe is what the graphs of one run are made of.
+type universe struct {
+	kinds     []*kind
+	kindOf    map[*heap.Site]*kind
+	selectors []field
+
+	link      [maxSelectors][maxSelectors]links // the bit for <s, t>, or 0 if the types rule it out
+	linksFrom [maxSelectors]links
+	spine     selectors // along which objects are grounded
+	allHeld   bool      // an object may be held from its birth
+
+	wholeSharing bool // for comparison with Sagiv's method: sharing is not kept by selector
+	steps        int
+}
+
+// A field identifies a selector. It is one selector wherever its struct is embedded, so that a
+// sentinel inside a list's header has the links of any other element.
+type field struct {
+	name    string
+	typ     *heap.Layout
+	ordinal int // among the fields of one object that have this name and type
+}
+
+func (u *universe) spend(steps int) {
+	if u.steps += steps; u.steps > budget {
+		panic(refusal("the shape analysis passed its limit of 5 million steps"))
+	}
+}
+
+// sharedWith returns the selectors whose references count as sharing for s.
+func (u *universe) sharedWith(s selector) selectors {
+	if u.wholeSharing {
+		return ^selectors(0)
+	}
+	return s.set()
+}
+
+// fields returns the cells of a site that can be selectors, by offset.
+func fields(pts *points.Result, site *heap.Site) map[int]field {
+	found, seen := map[int]field{}, map[field]int{}
+	for _, offset := range site.Layout.Pointers {
+		cell := site.Layout.Cells[offset]
+		if isObject(site) && !cell.Many && cell.Holder != "" && slices.Contains([]string{"pointer", "slice", "map"}, cell.Kind) {
+			f := field{name: cell.Holder, typ: pts.Prog.Layout(cell.Type)}
+			found[offset] = field{f.name, f.typ, seen[f]}
+			seen[f]++
+		}
+	}
+	return found
+}
+
+func isObject(site *heap.Site) bool {
+	return site.Tag == nil && (site.Kind == heap.Object || site.Kind == heap.Global)
+}
+
+// pointees returns the sites that one cell of a site may point to.
+func pointees(pts *points.Result, site *heap.Site, offset int) (sites []*heap.Site) {
+	var base, cells points.Cells
+	base.Insert(pts.Base(site))
+	pts.Load(&cells, &base, offset)
+	for _, to := range pts.Each(&cells) {
+		sites = append(sites, to)
+	}
+	return sites
+}
+
+// trackedSites returns the seeds, the structs that point to them, and all that the fields between
+// those can lead to. It also returns those fields.
+func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([]*heap.Site, map[field]bool) {
+	tracked, wanted := maps.Clone(seeds), map[field]bool{}
+	for site := range pts.Sites {
+		for offset := range fields(pts, site) {
+			if withHolders && slices.ContainsFunc(pointees(pts, site, offset), func(to *heap.Site) bool { return seeds[to] && isObject(to) }) {
+				tracked[site] = true
+			}
+		}
+	}
+	for size := 0; size < len(tracked)+len(wanted); {
+		size = len(tracked) + len(wanted)
+		for _, site := range slices.Collect(maps.Keys(tracked)) {
+			for offset, f := range fields(pts, site) {
+				targets := pointees(pts, site, offset)
+				if wanted[f] || slices.ContainsFunc(targets, func(to *heap.Site) bool { return tracked[to] }) {
+					wanted[f] = true
+					for _, to := range targets {
+						tracked[to] = true
+					}
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Collect(pts.Sites), func(s *heap.Site) bool { return !tracked[s] }), wanted
+}
+
+// newUniverse gives nodes to the seeds and to what is linked with them.
+func newUniverse(pts *points.Result, seeds points.SiteSet) *universe {
+	sites, wanted := trackedSites(pts, seeds, true)
+	if len(wanted) > maxSelectors {
+		sites, wanted = trackedSites(pts, seeds, false)
+	}
+	if len(wanted) > maxSelectors {
+		panic(refusal("the structure passes the shape analysis's limit of 16 pointer fields"))
+	}
+	u := &universe{kindOf: map[*heap.Site]*kind{}}
+	for _, site := range sites {
+		if site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil || pts.Passed(site) {
+			panic(refusal("code that parc does not analyse, or another goroutine, can reach the structure"))
+		}
+		u.kindOf[site] = u.kindFor(site, fields(pts, site), wanted)
+	}
+	for _, site := range sites {
+		for offset, s := range u.kindOf[site].selectorAt {
+			for _, to := range pointees(pts, site, offset) {
+				u.kindOf[to].incoming |= s.set()
+			}
+		}
+	}
+	u.numberLinks()
+	return u
+}
+
+func (u *universe) kindFor(site *heap.Site, fields map[int]field, wanted map[field]bool) *kind {
+	k := &kind{id: len(u.kinds), layout: site.Layout, example: site, selectorAt: map[int]selector{}}
+	for _, offset := range slices.Sorted(maps.Keys(fields)) {
+		if f := fields[offset]; wanted[f] {
+			if !slices.Contains(u.selectors, f) {
+				u.selectors = append(u.selectors, f)
+			}
+			k.selectorAt[offset] = selector(slices.Index(u.selectors, f))
+			k.own |= k.selectorAt[offset].set()
+		}
+	}
+	if site.Kind == heap.Global {
+		k.global = site
+	}
+	for _, other := range u.kinds {
+		if other.layout == k.layout && other.global == k.global && other.own == k.own {
+			return other
+		}
+	}
+	u.kinds = append(u.kinds, k)
+	return k
+}
+
+// numberLinks gives a bit to each pair of selectors that can lead there and back, while bits last.
+func (u *universe) numberLinks() {
+	next := links(1)
+	for _, here := range u.kinds {
+		for _, there := range u.kinds {
+			for s := range (here.own & there.incoming).all {
+				for t := range (there.own & here.incoming &^ s.set()).all {
+					if u.link[s][t] == 0 {
+						u.link[s][t], u.linksFrom[s], next = next, u.linksFrom[s]|next, next<<1
+					}
+				}
+			}
+		}
+	}
+}
+
+func (k *kind) String() string { return k.example.String() }
