@@ -3,6 +3,7 @@ package loadtest
 
 import (
 	"go/ast"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,8 +20,16 @@ import (
 // Load runs the frontend on the text of a main package.
 func Load(t *testing.T, text string) *source.Program {
 	t.Helper()
+	return LoadFiles(t, map[string]string{"main.go": text})
+}
+
+// LoadFiles is Load for several files, by name.
+func LoadFiles(t *testing.T, files map[string]string) *source.Program {
+	t.Helper()
 	dir := t.TempDir()
-	for name, text := range map[string]string{"go.mod": "module example.test/p\n\ngo 1.26\n", "main.go": text} {
+	files = maps.Clone(files)
+	files["go.mod"] = "module example.test/p\n\ngo 1.26\n"
+	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}

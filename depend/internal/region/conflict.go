@@ -194,19 +194,25 @@ const maxRoots = 3
 // byShape improves on a verdict with shape graphs: it finds a remedy, or drops a guard.
 func (t *attempt) byShape(a, b *touch, mayClaim bool, v verdict) verdict {
 	set := a.in.set
-	if v.remedy == nil && t.facts.Branches(set, a.Access, b.Access) {
+	if v.remedy != nil && v.guard == unguarded {
+		return v
+	}
+	if t.facts.Branches(set, a.Access, b.Access) {
 		return verdict{remedy: &remedy{proof: "ssg"}}
 	}
-	if v.remedy == nil {
-		switch shaped := t.byRoots(a, b, mayClaim, "ssg", t.facts.SeparateByShape); {
-		case shaped.remedy != nil:
-			v = shaped
-		case shaped.separation != nil:
-			v.shape = shaped.separation.Why
-		}
+	if v.remedy != nil && v.root != nil && t.facts.VisitsOnce(set, v.root) {
+		return verdict{remedy: &remedy{proof: "ssg", also: v.proof}}
 	}
-	if r := v.remedy; r != nil && r.root != nil && t.facts.VisitsOnce(set, r.root) {
-		return verdict{remedy: &remedy{proof: "ssg", also: r.proof}}
+	if v.remedy != nil && !slices.ContainsFunc(a.Object.Anchors, func(root effect.Anchor) bool { return t.facts.VisitsOnce(set, root.Object) }) {
+		return v
+	}
+	switch shaped := t.byRoots(a, b, mayClaim, "ssg", t.facts.SeparateByShape); {
+	case shaped.remedy != nil && shaped.root != nil && t.facts.VisitsOnce(set, shaped.root):
+		return verdict{remedy: &remedy{proof: "ssg"}}
+	case shaped.remedy != nil && v.remedy == nil:
+		return shaped
+	case shaped.separation != nil:
+		v.shape = shaped.separation.Why
 	}
 	return v
 }

@@ -110,6 +110,11 @@ func (a *analysis) callExact(f *function, g *graph, in *heap.Instr, callee *func
 func (fr *frame) findCutpoints(args []ref, bounded bool) {
 	g := fr.caller
 	wanted := g.named() & fr.passed
+	for _, r := range args {
+		if r > beyond { // so that in n.left = f(n.left) the field is known to hold the argument still
+			wanted |= r.set()
+		}
+	}
 	take := func(r ref) {
 		if r > beyond && wanted.has(r) {
 			fr.cutpoints, wanted = append(fr.cutpoints, r), wanted&^r.set()

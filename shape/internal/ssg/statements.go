@@ -143,8 +143,10 @@ func (g *graph) fetch(admits func(*kind) bool) (outcomes []outcome) {
 
 // collect removes the objects that nothing points to. A node that was taken out of a list may still
 // point into it, and its neighbours would otherwise look shared.
-func (g *graph) collect() []*graph {
-	for r := range (g.singles() &^ g.named() &^ g.held()).all {
+func (g *graph) collect() []*graph { return g.collectAmong(g.singles() &^ g.named() &^ g.held()) }
+
+func (g *graph) collectAmong(suspects refs) []*graph {
+	for r := range (suspects & g.present()).all {
 		if !g.isLost(r) {
 			continue
 		}
@@ -152,7 +154,7 @@ func (g *graph) collect() []*graph {
 			if g.nodes[r].out[s] != 0 {
 				var results []*graph
 				for _, h := range g.store(r, s, null) {
-					results = append(results, h.collect()...)
+					results = append(results, h.collectAmong(suspects)...)
 				}
 				return results
 			}
