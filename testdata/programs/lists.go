@@ -255,29 +255,101 @@ func staleBackLink() {
 	show("stale", first)
 }
 
-// A sentinel ring is the header and its elements.
-type ring struct {
-	root link
-	next *ring
+// A ring has its sentinel in its header, and each element points back to that.
+type ring[T any] struct {
+	id   uint64
+	root link[T]
+	next *ring[T]
 }
 
-type link struct {
-	prev, next *link
+type link[T any] struct {
+	prev, next *link[T]
+	owner      *ring[T]
 	x          uint64
 }
 
-func sentinel() {
-	r := &ring{}
-	r.root.next, r.root.prev = &r.root, &r.root
-	for k := range uint64(40) {
-		n := &link{prev: r.root.prev, next: &r.root, x: k}
-		n.prev.next, n.next.prev = n, n
+func (r *ring[T]) add(x uint64) {
+	n := &link[T]{prev: r.root.prev, next: &r.root, owner: r, x: x}
+	n.prev.next, n.next.prev = n, n
+}
+
+func (r *ring[T]) turn() {
+	for n, k := r.root.next, 0; n != &r.root && k < 50; n, k = n.next, k+1 {
+		if n.x = churn(n.x + r.id); n.owner != nil {
+			n.owner.id += n.x
+		}
 	}
-	//par:task // want parallel
+	r.add(r.id)
+}
+
+func rings[T any]() (first *ring[T]) {
+	for id := range uint64(20) {
+		first = &ring[T]{id: id, next: first}
+		first.root.next, first.root.prev = &first.root, &first.root
+		for k := range uint64(10) {
+			first.add(k)
+		}
+	}
+	return first
+}
+
+func sentinel() {
+	r := rings[[1]int]()
+	//par:task // want static ssg
 	for n := r.root.next; n != &r.root; n = n.next {
 		n.x = churn(n.x)
 	}
 	fmt.Println("sentinel", r.root.next.x, r.root.prev.x)
+}
+
+func wrongSentinel() {
+	r := rings[[2]int]()
+	other, k := r.next, 0
+	//par:task // want !static
+	for n := r.root.next; n != &other.root; n = n.next {
+		if k++; k > 40 {
+			break
+		}
+		n.x = churn(n.x)
+	}
+	fmt.Println("wrong sentinel", r.root.next.x, r.root.prev.x)
+}
+
+func ownRings() {
+	first := rings[[3]int]()
+	//par:task // want static ssg
+	for r := first; r != nil; r = r.next {
+		r.turn()
+	}
+	fmt.Println("own rings", first.id, first.next.root.prev.x)
+}
+
+func splicedRings() {
+	first := rings[[4]int]()
+	a, b := first.root.prev, first.next.root.prev
+	a.next, b.next = b.next, a.next
+	a.next.prev, b.next.prev = a, b
+	//par:task // want sequential
+	for r := first; r != nil; r = r.next {
+		r.turn()
+	}
+	fmt.Println("spliced rings", first.id, first.next.id)
+}
+
+// An element that has no owner yet takes all that it is linked with along.
+func adoptedTwice() {
+	first := rings[[5]int]()
+	a := &link[[5]int]{}
+	b := &link[[5]int]{next: a}
+	c := &link[[5]int]{next: a}
+	a.next = a
+	first.root.next = b
+	first.next.root.next = c
+	//par:task // want sequential
+	for r := first; r != nil; r = r.next {
+		r.turn()
+	}
+	fmt.Println("adopted twice", first.id, a.x)
 }
 
 func library() {
@@ -309,5 +381,9 @@ func main() {
 	sharedByTheTasks()
 	staleBackLink()
 	sentinel()
+	wrongSentinel()
+	ownRings()
+	splicedRings()
+	adoptedTwice()
 	library()
 }

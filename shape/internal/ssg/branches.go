@@ -40,16 +40,17 @@ func (s *survey) hasBranches(top *effect.Object) bool {
 		}
 		return owner{top, field}
 	})
-	return s.isGroundedTree(local(top.Root))
-}
-
-// isGroundedTree reports whether, when the region begins, no two ways along the followed selectors
-// lead from a variable to one object.
-func (s *survey) isGroundedTree(variable name) bool {
-	for _, g := range s.analyse(s.universe, s.followed) {
-		if r := g.get(variable); r > beyond && !(g.nodes[r].profiles.every(g.isGrounded) && s.isTree(g, g.reach(r.set(), s.followed), s.followed)) {
-			return false
+	grounded := func(g *graph) bool { return s.isGroundedTree(g, g.get(local(top.Root))) }
+	lean := mode{spine: s.followed}
+	for _, k := range s.kinds {
+		if k.own&s.followed != 0 {
+			lean.ignored |= k.own &^ s.followed // such as parent, by which every call would get the whole tree
 		}
 	}
-	return true
+	return s.holds(lean, grounded) || s.holds(mode{spine: s.followed}, grounded)
+}
+
+// isGroundedTree reports whether no two ways along the followed selectors lead from r to one object.
+func (s *survey) isGroundedTree(g *graph, r ref) bool {
+	return r < beyond || g.nodes[r].profiles.every(g.isGrounded) && s.isTree(g, g.reach(r.set(), s.followed), s.followed)
 }

@@ -171,6 +171,7 @@ func (fr *frame) enter(callee *function, args []ref) *graph {
 			pass(b.name, b.to)
 		}
 	}
+	h.bind(mixed, g.get(mixed))
 	h.keepOnly(&callee.liveIn[0])
 	return h
 }
@@ -214,6 +215,14 @@ func (fr *frame) leave(exit *graph, results []heap.Var) *graph {
 			h.bind(b.name, became[b.to].mapped(inner).first())
 		}
 	}
+	for _, r := range fr.cutpoints {
+		for other := range (g.nodes[r].kin &^ fr.passed).all {
+			if g.isOwned(r) { // an owner never changes
+				h.unite(became[r].mapped(inner).first(), kept[other].first())
+			}
+		}
+	}
+	h.bind(mixed, exit.get(mixed))
 	for i, v := range results {
 		r := exit.get(firstResult + name(i))
 		if r > beyond {

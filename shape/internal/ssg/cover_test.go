@@ -1,6 +1,7 @@
 package ssg
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -16,7 +17,7 @@ const (
 
 func listUniverse(withLinks bool) *universe {
 	both := next.set() | prev.set()
-	u := &universe{kinds: []*kind{{own: both, incoming: both, example: &heap.Site{}}}, selectors: []field{{name: "next"}, {name: "prev"}}, spine: next.set()}
+	u := &universe{kinds: []*kind{{own: both, incoming: both, example: &heap.Site{}}}, selectors: []field{{name: "next"}, {name: "prev"}}, mode: mode{spine: next.set()}}
 	if withLinks {
 		u.numberLinks()
 	}
@@ -175,9 +176,11 @@ func (m *machine) profilesAgree(g *graph, place map[*object]ref) bool {
 	return !slices.ContainsFunc(slices.Collect(g.singles().all), func(r ref) bool { return population[r] != 1 })
 }
 
+var coverRuns = flag.Int("runs", 400, "how many random programs TestGraphsCoverTheHeap runs")
+
 // TestGraphsCoverTheHeap runs random list operations both ways.
 func TestGraphsCoverTheHeap(t *testing.T) {
-	const runs = 400
+	runs := *coverRuns
 	precise := 0
 	for seed := range uint64(runs) {
 		rng, u := rand.New(rand.NewPCG(seed, 1)), listUniverse(seed%8 != 0)

@@ -49,9 +49,9 @@ type cell struct {
 	offset int
 }
 
-func (c cell) selector() (selector, bool) {
+func (u *universe) selectorOf(c cell) (selector, bool) {
 	s, ok := c.kind.selectorAt[c.offset]
-	return s, ok
+	return s, ok && !u.ignored.has(s)
 }
 
 // cells returns where a variable, moved on by offset, may point, and whether that can be anywhere else.
@@ -169,7 +169,7 @@ func (a *analysis) touched(in *heap.Instr) (via selectors, plain bool) {
 	}
 	cells, plain := a.cells(in.Func, in.Addr, in.Offset)
 	for _, c := range cells {
-		if s, ok := c.selector(); ok {
+		if s, ok := a.selectorOf(c); ok {
 			via |= s.set()
 		} else {
 			plain = true

@@ -15,6 +15,7 @@
 //     and a removed reference takes one off a count in place of the paper's flag.
 //   - Unshared does not mean acyclic: a ring is unshared. A profile therefore also says whether its
 //     object is grounded, that is, below an object that nothing points to.
+//   - Where links make no tree, it tracks which root each connected component belongs to.
 //   - An object whose last variable dies stays single until the head of a loop, unless its summary
 //     already describes it. An invariant can thus be broken inside a method and restored.
 //   - A callee gets the part of the heap that its own selectors can reach, and recursion is solved
@@ -66,6 +67,7 @@ type node struct {
 	kind      *kind
 	single    bool
 	component name // of a summary: the first variable that points into its component, or 0
+	kin       refs // of a single object: the others that surely have the same owner
 	profiles  profiles
 	out       [maxSelectors]refs
 }
@@ -168,6 +170,9 @@ func (g *graph) remove(r ref) {
 	for s := range g.nodes[r].kind.incoming.all {
 		g.cutInto(r, s, 0)
 	}
+	for other := range g.nodes[r].kin.all {
+		g.nodes[other].kin &^= r.set()
+	}
 	g.nodes[r] = node{}
 }
 
@@ -222,6 +227,7 @@ func (g *graph) naming() string {
 	for _, b := range g.vars {
 		if text = append(binary.AppendUvarint(text, uint64(b.name)), byte(b.to)); b.to > beyond {
 			text = binary.AppendUvarint(text, uint64(g.nodes[b.to].kind.id))
+			text = binary.AppendUvarint(text, uint64(g.nodes[b.to].kin))
 		}
 	}
 	return string(text)
@@ -247,7 +253,7 @@ func (g *graph) key() string {
 		if n.kind != nil {
 			text = append(binary.AppendUvarint(text, uint64(n.kind.id)), bit(n.single))
 		}
-		text = n.profiles.appendKey(text)
+		text = n.profiles.appendKey(binary.AppendUvarint(text, uint64(n.kin)))
 		for _, targets := range n.out[:len(g.selectors)] {
 			text = binary.AppendUvarint(text, uint64(targets))
 		}

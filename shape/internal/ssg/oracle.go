@@ -9,7 +9,7 @@ import (
 )
 
 // maxRuns bounds how often the analysis runs for one region.
-const maxRuns = 6
+const maxRuns = 8
 
 // An Oracle answers questions about one region from the graphs in which it begins.
 //
@@ -82,20 +82,22 @@ func (o *Oracle) universeOf(spans ...span) *universe {
 }
 
 // analyse returns the graphs in which the region begins.
-func (o *Oracle) analyse(u *universe, spine selectors) []*graph {
+func (o *Oracle) analyse(u *universe, m mode) []*graph {
 	var sites points.Cells
 	for site := range u.kindOf {
 		sites.Insert(site.ID)
 	}
-	return once(o.runs, fmt.Sprint(spine, sites.String()), func() *analysis {
+	return once(o.runs, fmt.Sprint(m, sites.String()), func() *analysis {
 		if len(o.runs) >= maxRuns {
 			panic(refusal(fmt.Sprintf("the shape analysis passed its limit of %d runs for one task", maxRuns)))
 		}
 		own := *u
-		own.spine = spine
+		own.mode = m
 		a := newAnalysis(o.points, o.set, &own)
 		a.run()
-		o.shown = a
+		if m.ignored == 0 || o.shown == nil {
+			o.shown = a
+		}
 		return a
 	}).entry.graphs
 }

@@ -29,8 +29,9 @@ type links uint64
 // A profile is what can be seen from one object.
 type profile struct {
 	// These are exact.
-	in  uint32    // two bits for each selector: how many references there are to it, up to many
-	set selectors // its fields that are not nil
+	in      uint32    // two bits for each selector: how many references there are to it, up to many
+	set     selectors // its fields that are not nil
+	unowned bool
 
 	held bool // memory without a node may point to it
 
@@ -57,7 +58,7 @@ func (p profile) total(via selectors) (n int) {
 }
 
 func (p profile) identity() uint64 {
-	return uint64(p.in)<<32 | uint64(p.set)<<1 | uint64(bit(p.held))
+	return uint64(p.in)<<32 | uint64(p.set)<<2 | uint64(bit(p.unowned)<<1|bit(p.held))
 }
 
 // implies reports whether q describes every object that p does.

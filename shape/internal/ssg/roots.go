@@ -13,7 +13,8 @@ import (
 // Separate tells whether accesses by two tasks can touch one object, given that their roots differ.
 //
 // They cannot if the followed selectors divide into traversing links, by which each root has a tree of
-// its own, and referencing links, which only lead back along those.
+// its own, and referencing links, which only lead back along those. Nor can they if no store has
+// ever connected two roots.
 func (o *Oracle) Separate(a, b effect.Rooted) effect.Separation {
 	r := attempt(func() effect.Separation {
 		u := o.universeOf(span{a.Root.Object, a.Object}, span{b.Root.Object, b.Object})
@@ -46,8 +47,20 @@ func (s *survey) checkRoots(x, y *effect.Object) {
 		}
 		return owner{root: root}
 	})
-	for _, g := range s.analyse(s.universe, 0) {
-		s.checkForest(g, roots)
+	owners := mode{owned: s.followed}
+	for _, root := range roots {
+		if s.varies(root) {
+			s.loadedFrom(root) // which refuses if it may be new
+		}
+		for _, k := range s.kinds {
+			if s.hasKind(s.universe, root, k) {
+				owners.rootKinds |= k.bit()
+			}
+		}
+	}
+	if !s.holds(mode{}, func(g *graph) bool { return s.isForest(g, roots) }) && !s.holds(owners, func(g *graph) bool { return g.get(mixed) == null }) {
+		s.analyse(s.universe, mode{}) // its own refusal, if it has one, says more
+		panic(refusal(fmt.Sprintf("the shape analysis cannot show that the links %s keep to one root", strings.Join(s.names(s.followed), ", "))))
 	}
 }
 
@@ -93,8 +106,8 @@ func (s *survey) hasNodes(object *effect.Object) bool {
 	return true
 }
 
-// checkForest makes sure that in a graph each object that may be a root has a tree of its own.
-func (s *survey) checkForest(g *graph, roots []*effect.Object) {
+// isForest reports whether in a graph each object that may be a root has a tree of its own.
+func (s *survey) isForest(g *graph, roots []*effect.Object) bool {
 	var tops refs
 	var referenced selectors // those by which something may point to a root
 	for _, root := range roots {
@@ -109,20 +122,19 @@ func (s *survey) checkForest(g *graph, roots []*effect.Object) {
 	}
 	nodes, possible := g.reach(tops, s.followed), s.followed&^referenced
 	for down := possible; ; down = (down - 1) & possible {
-		if s.isTree(g, nodes, down) {
-			return
-		}
-		if down == 0 {
-			break
+		if found := s.isTree(g, nodes, down); found || down == 0 {
+			return found
 		}
 	}
-	panic(refusal(fmt.Sprintf("the shape analysis cannot show that the links %s keep to one root", strings.Join(s.names(s.followed), ", "))))
 }
+
+// varies reports whether a root may differ from task to task.
+func (s *survey) varies(root *effect.Object) bool { return root.Root == 0 || s.carriedBy(root) != nil }
 
 // candidates returns the nodes and profiles that a root may have when the region begins.
 func (s *survey) candidates(g *graph, root *effect.Object) map[ref]profiles {
 	found := map[ref]profiles{}
-	if root.Root != 0 && s.carriedBy(root) == nil {
+	if !s.varies(root) {
 		if r := g.get(local(root.Root)); r > beyond {
 			found[r] = g.nodes[r].profiles
 		}

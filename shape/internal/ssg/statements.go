@@ -1,5 +1,7 @@
 package ssg
 
+import "slices"
+
 // The paper's six statements. x := nil and x := y only bind a name; the others are here. Each may
 // change the graph that it is given.
 
@@ -11,7 +13,7 @@ type outcome struct {
 
 // allocate is x := new.
 func (g *graph) allocate(k *kind) ref {
-	fresh := profile{held: g.allHeld}
+	fresh := profile{held: g.allHeld, unowned: g.owned != 0 && g.rootKinds&k.bit() == 0}
 	for s := range k.own.all {
 		fresh.links |= g.linksFrom[s]
 	}
@@ -25,6 +27,9 @@ func (g *graph) load(y ref, s selector) (outcomes []outcome) {
 		panic(refusal("the shape analysis lost track of an object in a recursion"))
 	}
 	if to := n.out[s].first(); n.out[s] != 0 && g.surely(y, s, to) {
+		if !g.inherit(y, s, to) {
+			return nil
+		}
 		return []outcome{{g, to}}
 	}
 	if empty := n.profiles.filter(func(p profile) bool { return !p.set.has(s) }); empty != nil {
@@ -35,7 +40,7 @@ func (g *graph) load(y ref, s selector) (outcomes []outcome) {
 	}
 	for to := range n.out[s].all {
 		h := g.clone()
-		if to = h.materialize(to); h.insist(y, s, to) && h.sharpen() {
+		if to = h.materialize(to); h.insist(y, s, to) && h.inherit(y, s, to) && h.sharpen() {
 			outcomes = append(outcomes, outcome{h, to})
 		}
 	}
@@ -101,6 +106,7 @@ func (g *graph) relink(x ref, s selector, y ref) {
 	if y == null {
 		return
 	}
+	g.adopt(x, s, y)
 	source, target := &g.nodes[x], &g.nodes[y]
 	source.out[s] = y.set()
 	source.profiles = source.profiles.change(func(p profile) profile {
@@ -141,25 +147,21 @@ func (g *graph) fetch(admits func(*kind) bool) (outcomes []outcome) {
 	return outcomes
 }
 
-// collect removes the objects that nothing points to. A node that was taken out of a list may still
-// point into it, and its neighbours would otherwise look shared.
+// collect unlinks the objects that nothing points to, and that point to single ones. A node that was
+// taken out of a list may still point into it, and its neighbours would otherwise look shared.
 func (g *graph) collect() []*graph { return g.collectAmong(g.singles() &^ g.named() &^ g.held()) }
 
 func (g *graph) collectAmong(suspects refs) []*graph {
-	for r := range (suspects & g.present()).all {
-		if !g.isLost(r) {
+	for r := range suspects.all {
+		n := &g.nodes[r]
+		if !g.isLost(r) || !slices.ContainsFunc(n.out[:], func(to refs) bool { return to&g.singles() != 0 }) {
 			continue
 		}
-		for s := range g.nodes[r].kind.own.all {
-			if g.nodes[r].out[s] != 0 {
-				var results []*graph
-				for _, h := range g.store(r, s, null) {
-					results = append(results, h.collectAmong(suspects)...)
-				}
-				return results
-			}
+		graphs := []*graph{g}
+		for s := range n.kind.own.all {
+			graphs = each(graphs, func(h *graph) []*graph { return h.store(r, s, null) })
 		}
-		g.remove(r)
+		return each(graphs, func(h *graph) []*graph { return h.collectAmong(suspects &^ r.set()) })
 	}
 	return []*graph{g}
 }

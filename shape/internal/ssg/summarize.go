@@ -100,7 +100,14 @@ func (g *graph) absorb(other *graph, image []refs) (grew bool) {
 		for s, targets := range from.out[:len(g.selectors)] {
 			n.out[s] |= targets.mapped(image)
 		}
+		n.kin |= from.kin.mapped(image)
 		grew = grew || !sameNode(before, *n)
+	}
+	singles := g.singles()
+	for i := range g.nodes {
+		if g.nodes[i].kin &= singles; !g.nodes[i].single {
+			g.nodes[i].kin = 0
+		}
 	}
 	return grew
 }

@@ -124,6 +124,13 @@ func (s *survey) checkStores(ownerOf func(*effect.Object, selectors) owner) {
 	}
 }
 
+// holds reports whether a run ends, and all graphs in which the region begins pass a test.
+func (s *survey) holds(m mode, test func(*graph) bool) bool {
+	return attempt(func() bool {
+		return !slices.ContainsFunc(s.analyse(s.universe, m), func(g *graph) bool { return !test(g) })
+	}).value
+}
+
 func dominates(root, object *effect.Object) bool {
 	return slices.ContainsFunc(object.Anchors, func(a effect.Anchor) bool { return a.Object == root })
 }

@@ -88,7 +88,7 @@ func (a *analysis) access(f *function, g *graph, in *heap.Instr) (results []*gra
 			if c.kind != g.nodes[object].kind {
 				continue
 			}
-			if s, ok := c.selector(); ok {
+			if s, ok := a.selectorOf(c); ok {
 				results = append(results, g.clone().accessField(in, object, s, value)...)
 			} else {
 				plain = true

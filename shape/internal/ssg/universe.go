@@ -32,12 +32,22 @@ type universe struct {
 
 	link      [maxSelectors][maxSelectors]links // the bit for <s, t>, or 0 if the types rule it out
 	linksFrom [maxSelectors]links
-	spine     selectors // along which objects are grounded
-	allHeld   bool      // an object may be held from its birth
+	mode
+	allHeld bool // an object may be held from its birth
 
 	wholeSharing bool // for comparison with Sagiv's method: sharing is not kept by selector
 	steps        int
 }
+
+// A mode is what one run keeps track of, beyond sharing and cycle links.
+type mode struct {
+	spine     selectors // along which objects are grounded
+	ignored   selectors // treated as memory without a node, which is cheaper
+	owned     selectors // that must not connect two roots
+	rootKinds uint64
+}
+
+func (k *kind) bit() uint64 { return 1 << k.id }
 
 // A field identifies a selector. It is one selector wherever its struct is embedded, so that a
 // sentinel inside a list's header has the links of any other element.
@@ -163,6 +173,9 @@ func (u *universe) kindFor(site *heap.Site, fields map[int]field, wanted map[fie
 		if other.layout == k.layout && other.global == k.global && other.own == k.own {
 			return other
 		}
+	}
+	if k.bit() == 0 {
+		panic(refusal("the structure passes the shape analysis's limit of 64 types"))
 	}
 	u.kinds = append(u.kinds, k)
 	return k

@@ -1,6 +1,13 @@
 package ssg
 
 import (
+	"go/ast"
+	"go/token"
+	"math/bits"
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/points"
@@ -36,9 +43,62 @@ func (o *Oracle) VisitsOnce(object *effect.Object) bool {
 			s.followed |= via
 		}
 		return once(o.answers, surveyKey{s.universe, s.followed, nil, object}, func() bool {
-			return s.followed != 0 && !o.isWritten(&links) && s.isGroundedTree(local(phi.Dst))
+			return s.followed != 0 && !o.isWritten(&links) && s.holds(mode{spine: s.followed}, func(g *graph) bool {
+				first := g.get(local(phi.Dst))
+				return s.isGroundedTree(g, first) || s.endsBefore(g, first, o.sentinel(phi))
+			})
 		})
 	}).value
+}
+
+// sentinel returns the variable whose object ends the loop, as l does in p != &l.root, or 0.
+func (o *Oracle) sentinel(phi *heap.Instr) heap.Var {
+	region, f := o.set.Region, phi.Func
+	instrs := f.SSA.Blocks[region.Header.Index].Instrs
+	branch, ok := instrs[len(instrs)-1].(*ssa.If)
+	loop, isFor := region.Entry.Stmt.(*ast.ForStmt)
+	if !ok || !isFor || loop.Cond == nil {
+		return 0
+	}
+	compare, ok := branch.Cond.(*ssa.BinOp)
+	cond, isBinary := ast.Unparen(loop.Cond).(*ast.BinaryExpr)
+	if !ok || !isBinary || compare.Op != token.NEQ || compare.Pos() != cond.OpPos || !slices.Equal(f.Values[compare.X], []heap.Var{phi.Dst}) || len(f.Values[compare.Y]) != 1 {
+		return 0
+	}
+	end := f.Values[compare.Y][0]
+	var places points.Cells
+	places.Union(o.points.Of(f, end), o.points.Of(f, phi.Dst))
+	offsets := map[*heap.Layout]int{}
+	for place, site := range o.points.Each(&places) {
+		offset := place - o.points.Base(site)
+		if known, ok := offsets[site.Layout]; ok && known != offset {
+			return 0 // two pointers into one object may differ
+		}
+		offsets[site.Layout] = offset
+	}
+	end, _ = origin(f, end)
+	if slices.ContainsFunc(slices.Concat(region.Carried, region.Instrs), func(in *heap.Instr) bool { return slices.Contains(slices.Collect(in.Defs), end) }) {
+		return 0
+	}
+	return end
+}
+
+// endsBefore reports whether a walk from first must pass a sentinel to get to any object again.
+func (s *survey) endsBefore(g *graph, first ref, sentinel heap.Var) bool {
+	end := g.get(local(sentinel))
+	if first < beyond || end < beyond || bits.OnesCount16(uint16(s.followed)) != 1 {
+		return false
+	}
+	step := selector(bits.TrailingZeros16(uint16(s.followed)))
+	return g.surely(end, step, first) && s.isTree(g, g.reach(first.set(), s.followed), s.followed)
+}
+
+// origin returns the pointer from which the address of a field was computed, and the field's offset.
+func origin(f *heap.Func, addr heap.Var) (v heap.Var, offset int) {
+	for def := definition(f, addr); def != nil && def.Op == heap.Copy && len(def.Args) == 1 && !f.Plural.Has(int(def.Args[0])); def = definition(f, addr) {
+		offset, addr = offset+def.Offset, def.Args[0]
+	}
+	return addr, offset
 }
 
 // maxTrace bounds how many instructions a step from one object to the next may take.
@@ -53,11 +113,8 @@ func stepsTo(f *heap.Func, v, from heap.Var, depth int) (offsets []int, ok bool)
 	var sources []heap.Var
 	switch {
 	case in.Op == heap.Load:
-		offset, addr := in.Offset, in.Addr
-		for def := definition(f, addr); def != nil && def.Op == heap.Copy && len(def.Args) == 1 && !f.Plural.Has(int(def.Args[0])); def = definition(f, addr) {
-			offset, addr = offset+def.Offset, def.Args[0]
-		}
-		return []int{offset}, addr == from
+		addr, offset := origin(f, in.Addr)
+		return []int{offset + in.Offset}, addr == from
 	case in.Op == heap.Phi:
 		sources = in.Args
 	case in.Op == heap.Call && in.Callee != nil && in.Callee.Kind != heap.Model && len(in.Args) == 2 && in.Args[1] == from && len(in.Results) == 1:
