@@ -148,7 +148,7 @@ type Facts interface {
 	Separate(set *Set, a, b Rooted) Separation
 	// SeparateByShape asks the shape graph analysis the same.
 	SeparateByShape(set *Set, a, b Rooted) Separation
-	// Branches reports whether two statements of a group touch different parts of one tree.
+	// Branches reports whether two accesses touch different parts of one tree.
 	Branches(set *Set, a, b *Access) bool
 	// VisitsOnce reports whether an object is that of a loop's variable, and differs in every iteration.
 	VisitsOnce(*Set, *Object) bool

@@ -126,7 +126,127 @@ func (n *search) rehash() uint64 {
 	return a*31 + b + n.key
 }
 
+// A bush has any number of children.
+type bush[T any] struct {
+	kids   []*bush[T]
+	parent *bush[T]
+	x      uint64
+}
+
+func grow[T any](depth uint64) *bush[T] {
+	n := &bush[T]{x: depth}
+	for range depth {
+		kid := grow[T](depth - 1)
+		kid.parent, n.kids = n, append(n.kids, kid)
+	}
+	return n
+}
+
+func children(n *bush[[1]int]) {
+	n.x = churn(n.x)
+	//par:task // want guarded ssg tail
+	for _, kid := range n.kids {
+		children(kid)
+		n.x = n.x*31 + kid.x
+	}
+}
+
+func nephew(n *bush[[2]int], path uint64) {
+	n.x = churn(n.x + path)
+	//par:task // want sequential
+	for i, kid := range n.kids {
+		nephew(kid, path*8+uint64(i))
+	}
+}
+
+func oneArray(n *bush[[3]int], path uint64) {
+	n.x = churn(n.x + path)
+	//par:task // want sequential
+	for i, kid := range n.kids {
+		oneArray(kid, path*8+uint64(i))
+	}
+}
+
+func copied(n *bush[[4]int], path uint64) {
+	n.x = churn(n.x + path)
+	//par:task // want sequential
+	for i, kid := range n.kids {
+		copied(kid, path*8+uint64(i))
+	}
+}
+
+func throughAppend(n *bush[[5]int], path uint64) {
+	n.x = churn(n.x + path)
+	//par:task // want sequential
+	for i, kid := range n.kids {
+		throughAppend(kid, path*8+uint64(i))
+	}
+}
+
+func bushes() {
+	b1, b2, b3, b4, b5 := grow[[1]int](4), grow[[2]int](4), grow[[3]int](4), grow[[4]int](4), grow[[5]int](4)
+	b2.kids = append(b2.kids, b2.kids[0].kids[1])
+	b3.kids[1].kids = b3.kids[0].kids[1:]
+	copy(b4.kids[1].kids, b4.kids[0].kids)
+	b5.kids[1].kids[0] = append(b5.kids[0].kids, nil)[2]
+	children(b1)
+	nephew(b2, 1)
+	oneArray(b3, 1)
+	copied(b4, 1)
+	throughAppend(b5, 1)
+	fmt.Println(b1.x, b2.kids[4].x, b3.kids[1].kids[0].x, b4.kids[1].kids[0].x, b5.kids[1].kids[0].x)
+}
+
+type quad[T any] struct {
+	kids [4]*quad[T]
+	x    uint64
+}
+
+func divide[T any](depth int) *quad[T] {
+	if depth == 0 {
+		return nil
+	}
+	n := &quad[T]{}
+	for i := range n.kids {
+		n.kids[i] = divide[T](depth - 1)
+	}
+	return n
+}
+
+func quadrants(n *quad[[1]int], path uint64) {
+	if n == nil {
+		return
+	}
+	n.x = churn(path)
+	//par:task // want guarded ssg
+	for i := range n.kids {
+		quadrants(n.kids[i], path*4+uint64(i))
+	}
+}
+
+func sharedQuadrants(n *quad[[2]int], path uint64) {
+	if n == nil {
+		return
+	}
+	n.x = churn(n.x + path)
+	//par:task // want sequential
+	for i, kid := range n.kids {
+		sharedQuadrants(kid, path*4+uint64(i))
+	}
+}
+
+func quads() {
+	q1, q2 := divide[[1]int](4), divide[[2]int](4)
+	q2.kids[1].kids = q2.kids[0].kids
+	quadrants(q1, 1)
+	sharedQuadrants(q2, 1)
+	fmt.Println(q1.kids[3].kids[2].x, q2.kids[1].kids[2].x)
+}
+
 func main() {
+	bushes()
+	quads()
+
 	t1, t2, t3 := build[[1]int](nil, 6), build[[2]int](nil, 6), build[[3]int](nil, 6)
 	down(t1)
 	mirror(t2, 1)

@@ -7,9 +7,13 @@ import (
 	"github.com/parc/parc/internal/effect"
 )
 
-// Branches reports whether two statements of a group touch different parts of a tree: the subtrees
-// under different fields of one variable's object, or one of those and the object itself.
+// Branches reports whether two accesses touch different parts of a tree: a node and what is below it
+// or, in a group, the subtrees under different fields of one variable's object.
 func (o *Oracle) Branches(a, b *effect.Access) bool {
+	return o.inSubtrees(a, b) || o.isBelow(a.Object, b.Object) || o.isBelow(b.Object, a.Object)
+}
+
+func (o *Oracle) inSubtrees(a, b *effect.Access) bool {
 	i := slices.IndexFunc(a.Object.Anchors, func(top effect.Anchor) bool { return top.Object.Root != 0 && dominates(top.Object, b.Object) })
 	if o.set.Region.Header != nil || i < 0 || a.Object == b.Object {
 		return false
@@ -21,7 +25,7 @@ func (o *Oracle) Branches(a, b *effect.Access) bool {
 		if s.follow(top, a.Object)&s.follow(top, b.Object) != 0 {
 			return false
 		}
-		return once(o.answers, surveyKey{u, s.followed, top, nil}, func() bool { return s.hasBranches(top) })
+		return once(o.answers, question{branches, u, s.followed, top, nil}, func() bool { return s.hasBranches(top) })
 	}).value
 }
 
@@ -40,14 +44,18 @@ func (s *survey) hasBranches(top *effect.Object) bool {
 		}
 		return owner{top, field}
 	})
-	grounded := func(g *graph) bool { return s.isGroundedTree(g, g.get(local(top.Root))) }
+	return s.holdsOfTree(func(g *graph) bool { return s.isGroundedTree(g, g.get(local(top.Root))) })
+}
+
+// holdsOfTree is holds with the followed selectors as the spine.
+func (s *survey) holdsOfTree(test func(*graph) bool) bool {
 	lean := mode{spine: s.followed}
 	for _, k := range s.kinds {
 		if k.own&s.followed != 0 {
 			lean.ignored |= k.own &^ s.followed // such as parent, by which every call would get the whole tree
 		}
 	}
-	return s.holds(lean, grounded) || s.holds(mode{spine: s.followed}, grounded)
+	return s.holds(lean, test) || s.holds(mode{spine: s.followed}, test)
 }
 
 // isGroundedTree reports whether no two ways along the followed selectors lead from r to one object.

@@ -32,7 +32,8 @@ func (d deeds) with(e deeds) deeds {
 
 // A function is what the analysis knows about one.
 type function struct {
-	*heap.Func
+	*heap.Func            // as the other analyses know it
+	code       *heap.Func // as this one runs it
 	deeds
 	tracked intsets.Sparse // the variables that may point to one object with a node
 	*slice                 // made when it is first run
@@ -107,7 +108,7 @@ func (a *analysis) findDeeds() {
 }
 
 func (a *analysis) ownDeeds(code *heap.Func) *function {
-	f := &function{Func: code, deeds: deeds{leads: code == a.region.Func}}
+	f := &function{Func: code, code: code, deeds: deeds{leads: code == a.region.Func}}
 	var pointing intsets.Sparse // with the variables that stand for whole arrays
 	for v := 1; v < code.Vars; v++ {
 		for _, site := range a.points.Each(a.points.Of(code, heap.Var(v))) {
@@ -122,10 +123,14 @@ func (a *analysis) ownDeeds(code *heap.Func) *function {
 		return f
 	}
 	f.holds = !f.isExact()
+	f.code = a.withPlainElements(code)
 	made := ownObjects(code)
-	for in := range code.Instrs {
+	for in := range f.code.Instrs {
 		via, plain := a.touched(in)
-		if via != 0 && (code.Plural.Has(int(in.Addr)) || code.Plural.Has(int(in.Dst)) || code.Plural.Has(int(in.Src))) {
+		if via&a.multiple != 0 && f.isExact() && !movesOne(in) {
+			panic(refusal("a slice of children is copied as a whole"))
+		}
+		if via != 0 && f.isExact() && (code.Plural.Has(int(in.Addr)) || code.Plural.Has(int(in.Dst)) || code.Plural.Has(int(in.Src))) {
 			panic(refusal("the structure is linked through an array value"))
 		}
 		if in.Op == heap.Load || !made.Has(int(in.Addr)) {

@@ -166,7 +166,7 @@ func (a *analysis) cross(f *function, g *graph, from, to *heap.Block) []*graph {
 		}
 		g.unbind(func(n name) bool { return n >= scratch })
 		g.keepOnly(&f.liveIn[to.Index])
-		if to == a.region.Header && !a.region.Repeats(from) {
+		if a.isHeader(f, to) && !a.region.Repeats(from) {
 			a.record(g)
 		}
 	}

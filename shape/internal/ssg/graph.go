@@ -20,8 +20,9 @@
 //     already describes it. An invariant can thus be broken inside a method and restored.
 //   - A callee gets the part of the heap that its own selectors can reach, and recursion is solved
 //     by iteration.
-//   - Slices, maps, interfaces and closures are not modelled. An object that is stored in one is
-//     held, and a load from one may find any held object.
+//   - A slice or array of children that tasks follow is one selector with many edges. Other slices,
+//     and maps, interfaces and closures, are not modelled: an object that is stored in one is held,
+//     and a load from one may find any held object.
 //
 // It is sound for objects that neither unanalysed code nor another goroutine can reach, and gives up
 // on any other. It also gives up if a deferred call, a recover, an iterator or a function of the
@@ -198,7 +199,7 @@ func (g *graph) cutInto(r ref, s selector, keep refs) {
 // surely reports whether the selector s of the object from points to the object to.
 func (g *graph) surely(from ref, s selector, to ref) bool {
 	n := &g.nodes[from]
-	return n.single && n.out[s] == to.set() && g.nodes[to].single && n.profiles.every(func(p profile) bool { return p.set.has(s) })
+	return n.single && !g.multiple.has(s) && n.out[s] == to.set() && g.nodes[to].single && n.profiles.every(func(p profile) bool { return p.set.has(s) })
 }
 
 // reach returns some nodes and all that the selectors lead to from them. It stops at beyond.

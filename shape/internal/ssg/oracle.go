@@ -21,8 +21,8 @@ type Oracle struct {
 	ways      map[span]*way
 	universes map[string]result[*universe] // by their seeds
 	runs      map[string]result[*analysis]
-	steps     map[surveyKey]result[steps]
-	answers   map[surveyKey]result[bool]
+	steps     map[question]result[steps]
+	answers   map[question]result[bool]
 	shown     *analysis // the last that ran to its end
 }
 
@@ -35,7 +35,7 @@ type result[T any] struct {
 func NewOracle(pts *points.Result, set *effect.Set) *Oracle {
 	return &Oracle{
 		points: pts, set: set, ways: map[span]*way{}, universes: map[string]result[*universe]{}, runs: map[string]result[*analysis]{},
-		steps: map[surveyKey]result[steps]{}, answers: map[surveyKey]result[bool]{},
+		steps: map[question]result[steps]{}, answers: map[question]result[bool]{},
 	}
 }
 

@@ -25,12 +25,15 @@ func (o *Oracle) Separate(a, b effect.Rooted) effect.Separation {
 			panic(notLinked)
 		}
 		x, y := a.Root.Object, b.Root.Object
-		always := once(o.answers, surveyKey{u, s.followed, x, y}, func() bool {
+		always := once(o.answers, question{forest, u, s.followed, x, y}, func() bool {
 			s.checkRoots(x, y)
 			return !slices.ContainsFunc(u.kinds, func(k *kind) bool { return o.hasKind(u, x, k) && o.hasKind(u, y, k) })
 		})
 		return effect.Separation{IfRootsDiffer: true, Always: always}
 	})
+	if r.refusal != "" && o.areSiblings(a, b) {
+		return effect.Separation{IfRootsDiffer: true}
+	}
 	if r.refusal != notLinked {
 		r.value.Why = string(r.refusal)
 	}
@@ -68,12 +71,14 @@ func (s *survey) checkRoots(x, y *effect.Object) {
 func (s *survey) areWhole(roots ...effect.Anchor) bool {
 	offsets := map[*kind]int{}
 	for _, root := range roots {
-		if _, ok := s.points.Prog.Layout(root.Value.Type()).Cells[root.Cell].Type.Underlying().(*types.Pointer); !ok {
+		pointer, ok := s.points.Prog.Layout(root.Value.Type()).Cells[root.Cell].Type.Underlying().(*types.Pointer)
+		if !ok {
 			return false
 		}
 		for place, site := range s.points.Each(&root.Object.Places) {
 			k, offset := s.kindOf[site], place-s.points.Base(site)
-			if known, ok := offsets[k]; ok && known != offset || k.layout.Cells[offset].Many {
+			inArray := k.layout.Cells[offset].Many && !types.Identical(pointer.Elem(), k.layout.Type)
+			if known, ok := offsets[k]; ok && known != offset || inArray {
 				return false
 			}
 			offsets[k] = offset

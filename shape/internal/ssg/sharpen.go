@@ -59,7 +59,7 @@ func (g *graph) matchIncoming(r ref, s selector) {
 	var sure refs
 	possible := 0
 	for source := range from.all {
-		if possible++; !g.nodes[source].single {
+		if possible++; !g.nodes[source].single || g.multiple.has(s) {
 			possible = many
 		} else if g.surely(source, s, r) {
 			sure |= source.set()
@@ -97,7 +97,7 @@ func (g *graph) matchOutgoing(r ref, s selector) {
 // false if that cannot be.
 func (g *graph) insist(from ref, s selector, to ref) bool {
 	n := &g.nodes[from]
-	if !n.single {
+	if !n.single || g.multiple.has(s) {
 		return true
 	}
 	kept := n.profiles.filter(func(p profile) bool { return p.set.has(s) })

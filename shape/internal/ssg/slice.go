@@ -34,7 +34,7 @@ func (a *analysis) sliced(code *heap.Func) *function {
 		return f
 	}
 	f.slice = &slice{tests: map[*heap.Block]test{}, liveAfter: map[*heap.Instr]*intsets.Sparse{}}
-	f.order, f.rank = code.ReversePostorder()
+	f.order, f.rank = f.code.ReversePostorder()
 	if code == a.region.Func {
 		f.relevant.Intersection(&a.roots, &f.tracked)
 	}
@@ -62,7 +62,7 @@ func (f *function) need(v heap.Var) {
 
 func (a *analysis) growSlice(f *function) {
 	definitions := map[heap.Var]*heap.Instr{}
-	for in := range f.Instrs {
+	for in := range f.code.Instrs {
 		if definitions[in.Dst] = in; a.matters(f, in) {
 			for v := range in.Uses {
 				f.need(v)
@@ -75,7 +75,7 @@ func (a *analysis) growSlice(f *function) {
 		in := definitions[v]
 		return v == 0 || f.needs(v) || in != nil && (in.Op == heap.Load && near(in.Addr) || in.Op == heap.Copy && len(in.Args) == 1 && near(in.Args[0]))
 	}
-	for _, b := range f.Blocks {
+	for _, b := range f.code.Blocks {
 		if t, ok := a.testOf(f, b); ok && near(t.x) && near(t.y) {
 			f.need(t.x)
 			f.need(t.y)
@@ -164,8 +164,12 @@ func (a *analysis) liveThrough(f *function, b *heap.Block) *intsets.Sparse {
 			live.UnionWith(&a.roots)
 		}
 	}
-	if b == a.region.Header {
+	if a.isHeader(f, b) {
 		live.UnionWith(&a.roots)
 	}
 	return live
+}
+
+func (a *analysis) isHeader(f *function, b *heap.Block) bool {
+	return f.Blocks[b.Index] == a.region.Header
 }

@@ -26,6 +26,9 @@ func (g *graph) load(y ref, s selector) (outcomes []outcome) {
 	if n.out[s].has(beyond) {
 		panic(refusal("the shape analysis lost track of an object in a recursion"))
 	}
+	if g.multiple.has(s) {
+		return g.loadElement(y, s)
+	}
 	if to := n.out[s].first(); n.out[s] != 0 && g.surely(y, s, to) {
 		if !g.inherit(y, s, to) {
 			return nil
@@ -64,6 +67,10 @@ func (g *graph) materialize(r ref) ref {
 
 // store is x.sel := y, which begins with x.sel := nil.
 func (g *graph) store(x ref, s selector, y ref) (results []*graph) {
+	if g.multiple.has(s) {
+		g.relink(x, s, y)
+		return []*graph{g}
+	}
 	for _, old := range g.load(x, s) {
 		if old.value != y {
 			old.unlink(x, s, old.value)
@@ -108,7 +115,7 @@ func (g *graph) relink(x ref, s selector, y ref) {
 	}
 	g.adopt(x, s, y)
 	source, target := &g.nodes[x], &g.nodes[y]
-	source.out[s] = y.set()
+	source.out[s] |= y.set()
 	source.profiles = source.profiles.change(func(p profile) profile {
 		p.set, p.links = p.set|s.set(), p.links&^g.linksFrom[s]
 		return p
@@ -166,11 +173,11 @@ func (g *graph) collectAmong(suspects refs) []*graph {
 	return []*graph{g}
 }
 
-// isLost reports whether no edge leads to a node, and none from it into a caller's heap.
+// isLost reports whether no edge leads to a node, and all edges from it can be removed.
 func (g *graph) isLost(r ref) bool {
 	n := &g.nodes[r]
 	for s := range (n.kind.incoming | n.kind.own).all {
-		if g.sources(r, s) != 0 || n.out[s].has(beyond) {
+		if g.sources(r, s) != 0 || n.out[s].has(beyond) || n.out[s] != 0 && g.multiple.has(s) {
 			return false
 		}
 	}

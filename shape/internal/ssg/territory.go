@@ -42,6 +42,9 @@ func (o *Oracle) way(s span) *way {
 	if o.ways[s] != nil {
 		return o.ways[s]
 	}
+	if o.set.Region.Func.Plural.Has(int(s.root.Root)) {
+		panic(notLinked) // it stands for all the elements of an array
+	}
 	w := &way{objects: []*effect.Object{s.object}}
 	for i := 0; i < len(w.objects); i++ {
 		on := w.objects[i]
@@ -56,19 +59,31 @@ func (o *Oracle) way(s span) *way {
 	return w
 }
 
-// A surveyKey identifies a question that many pairs of accesses come down to.
-type surveyKey struct {
+// A question is what many pairs of accesses come down to.
+type question struct {
+	topic
 	*universe
 	followed selectors
 	a, b     *effect.Object
 }
+
+type topic uint8
+
+const (
+	route topic = iota
+	forest
+	branches
+	siblings
+	below
+	walk
+)
 
 // steps are the selectors on a way.
 type steps struct{ first, all selectors }
 
 // follow adds the selectors on the way from root to an object, and returns those of the first step.
 func (s *survey) follow(root, object *effect.Object) selectors {
-	found := once(s.Oracle.steps, surveyKey{s.universe, 0, root, object}, func() (found steps) {
+	found := once(s.Oracle.steps, question{route, s.universe, 0, root, object}, func() (found steps) {
 		for _, on := range s.way(span{root, object}).objects {
 			if on == root {
 				continue

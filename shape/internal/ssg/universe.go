@@ -29,6 +29,7 @@ type universe struct {
 	kinds     []*kind
 	kindOf    map[*heap.Site]*kind
 	selectors []field
+	multiple  selectors // those that are the elements of an array
 
 	link      [maxSelectors][maxSelectors]links // the bit for <s, t>, or 0 if the types rule it out
 	linksFrom [maxSelectors]links
@@ -54,6 +55,7 @@ func (k *kind) bit() uint64 { return 1 << k.id }
 type field struct {
 	name    string
 	typ     *heap.Layout
+	many    bool
 	ordinal int // among the fields of one object that have this name and type
 }
 
@@ -76,9 +78,10 @@ func fields(pts *points.Result, site *heap.Site) map[int]field {
 	found, seen := map[int]field{}, map[field]int{}
 	for _, offset := range site.Layout.Pointers {
 		cell := site.Layout.Cells[offset]
-		if isObject(site) && !cell.Many && cell.Holder != "" && slices.Contains([]string{"pointer", "slice", "map"}, cell.Kind) {
-			f := field{name: cell.Holder, typ: pts.Prog.Layout(cell.Type)}
-			found[offset] = field{f.name, f.typ, seen[f]}
+		plain := isObject(site) && !cell.Many && cell.Holder != "" && slices.Contains([]string{"pointer", "slice", "map"}, cell.Kind)
+		if elements := site.Tag == nil && !site.Unknown() && cell.Holder == heap.Element && cell.Kind == "pointer"; plain || elements {
+			f := field{name: cell.Holder, typ: pts.Prog.Layout(cell.Type), many: cell.Many}
+			found[offset] = field{f.name, f.typ, f.many, seen[f]}
 			seen[f]++
 		}
 	}
@@ -105,8 +108,8 @@ func pointees(pts *points.Result, site *heap.Site, offset int) (sites []*heap.Si
 func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([]*heap.Site, map[field]bool) {
 	tracked, wanted := maps.Clone(seeds), map[field]bool{}
 	for site := range pts.Sites {
-		for offset := range fields(pts, site) {
-			if withHolders && slices.ContainsFunc(pointees(pts, site, offset), func(to *heap.Site) bool { return seeds[to] && isObject(to) }) {
+		for offset, f := range fields(pts, site) {
+			if withHolders && !f.many && slices.ContainsFunc(pointees(pts, site, offset), func(to *heap.Site) bool { return seeds[to] && isObject(to) }) {
 				tracked[site] = true
 			}
 		}
@@ -116,7 +119,7 @@ func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([
 		for _, site := range slices.Collect(maps.Keys(tracked)) {
 			for offset, f := range fields(pts, site) {
 				targets := pointees(pts, site, offset)
-				if wanted[f] || slices.ContainsFunc(targets, func(to *heap.Site) bool { return tracked[to] }) {
+				if wanted[f] || (seeds[site] || !f.many) && slices.ContainsFunc(targets, func(to *heap.Site) bool { return tracked[to] }) {
 					wanted[f] = true
 					for _, to := range targets {
 						tracked[to] = true
@@ -163,7 +166,9 @@ func (u *universe) kindFor(site *heap.Site, fields map[int]field, wanted map[fie
 				u.selectors = append(u.selectors, f)
 			}
 			k.selectorAt[offset] = selector(slices.Index(u.selectors, f))
-			k.own |= k.selectorAt[offset].set()
+			if k.own |= k.selectorAt[offset].set(); f.many {
+				u.multiple |= k.selectorAt[offset].set()
+			}
 		}
 	}
 	if site.Kind == heap.Global {
@@ -186,8 +191,8 @@ func (u *universe) numberLinks() {
 	next := links(1)
 	for _, here := range u.kinds {
 		for _, there := range u.kinds {
-			for s := range (here.own & there.incoming).all {
-				for t := range (there.own & here.incoming &^ s.set()).all {
+			for s := range (here.own & there.incoming &^ u.multiple).all {
+				for t := range (there.own & here.incoming &^ u.multiple &^ s.set()).all {
 					if u.link[s][t] == 0 {
 						u.link[s][t], u.linksFrom[s], next = next, u.linksFrom[s]|next, next<<1
 					}

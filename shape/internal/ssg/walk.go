@@ -42,7 +42,7 @@ func (o *Oracle) VisitsOnce(object *effect.Object) bool {
 			}
 			s.followed |= via
 		}
-		return once(o.answers, surveyKey{s.universe, s.followed, nil, object}, func() bool {
+		return once(o.answers, question{walk, s.universe, s.followed, nil, object}, func() bool {
 			return s.followed != 0 && !o.isWritten(&links) && s.holds(mode{spine: s.followed}, func(g *graph) bool {
 				first := g.get(local(phi.Dst))
 				return s.isGroundedTree(g, first) || s.endsBefore(g, first, o.sentinel(phi))
