@@ -151,6 +151,25 @@ func walkBackAndForth() {
 	show("back and forth", first)
 }
 
+// Every other step is the one that the iteration before took.
+func walkOnTheSpot() {
+	first := build[[14]int]()
+	var earlier *node[[14]int]
+	k := 0
+	//par:task // want !static
+	for n := first.head; n != nil; {
+		here, next := n, n.next
+		if k++; k%2 == 0 {
+			n = earlier
+		} else {
+			n = next
+		}
+		earlier = next
+		here.x = churn(here.x)
+	}
+	show("on the spot", first)
+}
+
 func ownLists() {
 	first := build[[5]int]()
 	for round := range uint64(3) {
@@ -371,6 +390,7 @@ func main() {
 	walkRing()
 	walkLasso()
 	walkBackAndForth()
+	walkOnTheSpot()
 	ownLists()
 	readPivot()
 	headAndNext()

@@ -90,7 +90,15 @@ func (ps profiles) every(test func(profile) bool) bool {
 }
 
 func (ps profiles) covers(other profiles) bool {
-	return other.every(func(p profile) bool { return ps.some(p.implies) })
+	for _, p := range other {
+		for len(ps) > 0 && ps[0].identity() < p.identity() {
+			ps = ps[1:]
+		}
+		if len(ps) == 0 || !p.implies(ps[0]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (ps profiles) union(other profiles) profiles {

@@ -27,7 +27,7 @@ func (o *Oracle) VisitsOnce(object *effect.Object) bool {
 		if !o.set.Region.Repeats(pred) {
 			continue
 		}
-		steps, ok := stepsTo(phi.Func, phi.Args[i], phi.Dst, 0)
+		steps, ok := o.stepsTo(phi.Func, phi.Args[i], phi.Dst, 0)
 		if !ok {
 			return false
 		}
@@ -105,7 +105,7 @@ func origin(f *heap.Func, addr heap.Var) (v heap.Var, offset int) {
 const maxTrace = 8
 
 // stepsTo returns the offsets of some fields of from, if v is surely nil or the value of one of them.
-func stepsTo(f *heap.Func, v, from heap.Var, depth int) (offsets []int, ok bool) {
+func (o *Oracle) stepsTo(f *heap.Func, v, from heap.Var, depth int) (offsets []int, ok bool) {
 	in := definition(f, v)
 	if v == 0 || in == nil || v == from || depth > maxTrace {
 		return nil, v == 0
@@ -115,7 +115,7 @@ func stepsTo(f *heap.Func, v, from heap.Var, depth int) (offsets []int, ok bool)
 	case in.Op == heap.Load:
 		addr, offset := origin(f, in.Addr)
 		return []int{offset + in.Offset}, addr == from
-	case in.Op == heap.Phi:
+	case in.Op == heap.Phi && !slices.Contains(o.set.Region.Carried, in): // which may be a step from an earlier object
 		sources = in.Args
 	case in.Op == heap.Call && in.Callee != nil && in.Callee.Kind != heap.Model && len(in.Args) == 2 && in.Args[1] == from && len(in.Results) == 1:
 		f, from = in.Callee, in.Callee.Params[1]
@@ -128,7 +128,7 @@ func stepsTo(f *heap.Func, v, from heap.Var, depth int) (offsets []int, ok bool)
 		return nil, false
 	}
 	for _, source := range sources {
-		steps, ok := stepsTo(f, source, from, depth+1)
+		steps, ok := o.stepsTo(f, source, from, depth+1)
 		if !ok {
 			return nil, false
 		}
