@@ -260,7 +260,7 @@ func optionalChild() {
 
 func walk() {
 	l := newList(1, 50)
-	//par:task // want guarded "n is a distinct root"
+	//par:task // want static ssg
 	for n := l.first; n != nil; n = n.next {
 		n.x = churn(n.x, 300)
 	}
