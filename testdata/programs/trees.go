@@ -235,7 +235,33 @@ func sharedQuadrants(n *quad[[2]int], path uint64) {
 	}
 }
 
+func stirAll[T any](n *tree[T]) {
+	if n != nil {
+		n.x = churn(n.x)
+		stirAll(n.left)
+		stirAll(n.right)
+	}
+}
+
+// One variable stands for all elements of an array, so it is the top of no tree.
+func arrayOfTops(tops [2]*tree[[7]int]) {
+	//par:task // want sequential
+	for _, n := range tops {
+		stirAll(n.left)
+	}
+	left := func(tops [2]*tree[[7]int]) { stirAll(tops[0].left) }
+	right := func(tops [2]*tree[[7]int]) { stirAll(tops[1].right) }
+	//par:task // want sequential
+	left(tops)
+	right(tops)
+}
+
 func quads() {
+	t := build[[7]int](nil, 5)
+	t.right = t.left
+	arrayOfTops([2]*tree[[7]int]{t, t})
+	fmt.Println(t.sum(9))
+
 	q1, q2 := divide[[1]int](4), divide[[2]int](4)
 	q2.kids[1].kids = q2.kids[0].kids
 	quadrants(q1, 1)

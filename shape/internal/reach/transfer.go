@@ -191,6 +191,7 @@ func (a *analysis) store(g *graph, in *heap.Instr) {
 		for _, y := range g.from(local(in.Src)) {
 			var sums []state
 			for _, sx := range g.nodes[x.to].intersect(g.edges[x]) {
+				a.spend(4 * len(g.edges[y]))
 				for _, sy := range g.edges[y] {
 					sum := sx.plus(sy)
 					sums = append(sums, sum)

@@ -115,9 +115,9 @@ func (o *Oracle) stepsTo(f *heap.Func, v, from heap.Var, depth int) (offsets []i
 	case in.Op == heap.Load:
 		addr, offset := origin(f, in.Addr)
 		return []int{offset + in.Offset}, addr == from
-	case in.Op == heap.Phi && !slices.Contains(o.set.Region.Carried, in): // which may be a step from an earlier object
+	case in.Op == heap.Phi && (f != o.set.Region.Func || slices.Contains(o.set.Region.Instrs, in)): // any other may hold an earlier step
 		sources = in.Args
-	case in.Op == heap.Call && in.Callee != nil && in.Callee.Kind != heap.Model && len(in.Args) == 2 && in.Args[1] == from && len(in.Results) == 1:
+	case in.Op == heap.Call && in.Callee != nil && in.Callee != o.set.Region.Func && in.Callee.Kind != heap.Model && len(in.Args) == 2 && in.Args[1] == from && len(in.Results) == 1:
 		f, from = in.Callee, in.Callee.Params[1]
 		for ret := range f.Instrs {
 			if ret.Op == heap.Return {
