@@ -24,7 +24,7 @@ func (o *Oracle) areSiblings(a, b effect.Rooted) bool {
 		s.follow(top, root)
 		s.follow(root, a.Object)
 		s.follow(root, b.Object)
-		return s.areWhole(a.Root) && once(o.answers, question{siblings, s.universe, s.followed, top, root}, func() bool {
+		return s.areWhole(a.Root, b.Root) && once(o.answers, question{siblings, s.universe, s.followed, top, root}, func() bool {
 			s.checkStores(func(object *effect.Object, _ selectors) owner {
 				if !dominates(root, object) {
 					panic(noOwner)

@@ -3,6 +3,7 @@ package ssg
 import (
 	"go/ast"
 	"go/token"
+	"go/types"
 	"math/bits"
 	"slices"
 
@@ -63,6 +64,9 @@ func (o *Oracle) sentinel(phi *heap.Instr) heap.Var {
 	compare, ok := branch.Cond.(*ssa.BinOp)
 	cond, isBinary := ast.Unparen(loop.Cond).(*ast.BinaryExpr)
 	if !ok || !isBinary || compare.Op != token.NEQ || compare.Pos() != cond.OpPos || !slices.Equal(f.Values[compare.X], []heap.Var{phi.Dst}) || len(f.Values[compare.Y]) != 1 {
+		return 0
+	}
+	if _, ok := compare.X.Type().Underlying().(*types.Pointer); !ok {
 		return 0
 	}
 	end := f.Values[compare.Y][0]
