@@ -4,13 +4,14 @@ import (
 	"runtime"
 	"slices"
 	"sync"
-	"sync/atomic"
 )
 
 // sched hands batches to workers. Its lock guards it, and the shared parts of regions and batches.
 var sched struct {
-	busy atomic.Bool // no core is spare; it changes rarely, and every site reads it
-	_    [124]byte
+	// busy says that no core is spare. Every site reads it without the lock, and a stale value only moves
+	// a try. Under the race detector an atomic would cost more than a small function does.
+	busy bool
+	_    [127]byte
 
 	sync.Mutex
 	procs    int       // GOMAXPROCS when last seen
@@ -35,8 +36,8 @@ func (r *region) begin() {
 func addSpare(cores int) {
 	sched.spare += cores
 	busy := sched.spare <= 0 && sched.procs > 1 && !config.stress && config.stats == ""
-	if busy != sched.busy.Load() {
-		sched.busy.Store(busy)
+	if busy != sched.busy {
+		sched.busy = busy
 	}
 }
 

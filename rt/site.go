@@ -66,7 +66,7 @@ func sizeClass(n int) int { return bits.Len(uint(n)) >> 1 & 15 }
 //
 //go:norace
 func (s Site) Due(n int) bool {
-	if sched.busy.Load() {
+	if sched.busy {
 		return false
 	}
 	skip := &histories[s.id].skip[sizeClass(n)]

@@ -83,13 +83,6 @@ func (r *region) untrack() {
 // stopped is the panic that ends a task whose work no longer counts.
 type stopped struct{}
 
-// Poll ends the calling task if an earlier one has left or panicked. It is inlined, and is one load.
-func Poll() {
-	if stopping.Load() != 0 {
-		poll()
-	}
-}
-
 //go:noinline
 func poll() {
 	if b := current(); b.cancelled() {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	goversion "go/version"
 	"io/fs"
@@ -90,7 +91,11 @@ func runtimeFiles() map[string][]byte {
 	entries, _ := fs.ReadDir(rt.Source, ".") // an embedded file system cannot fail
 	for _, entry := range entries {
 		text, _ := fs.ReadFile(rt.Source, entry.Name())
-		files[entry.Name()] = append([]byte("//go:build go1.23\n\n"), text...)
+		constraint := "//go:build go1.23\n\n"
+		if rest, ok := bytes.CutPrefix(text, []byte("//go:build ")); ok {
+			constraint, text = "//go:build go1.23 && ", rest
+		}
+		files[entry.Name()] = append([]byte(constraint), text...)
 	}
 	return files
 }

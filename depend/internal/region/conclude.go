@@ -82,6 +82,9 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 	if why := t.keepRounding(region); why != nil {
 		return refuse(why)
 	}
+	for _, v := range region.Declares {
+		t.hoisted[v] = true
+	}
 	region.Recursive = t.isRecursive()
 	result.Region, result.MostlyTail = region, divided && serial > 2*parallel
 	result.Works = func(s ast.Stmt) bool {

@@ -18,13 +18,14 @@ type function struct {
 	addressed map[*types.Var]token.Pos
 	pointedTo map[*types.Var]token.Pos    // the same, not counting captures
 	assigned  map[*types.Var][]*ast.Ident // each change after its declaration, in whole or in part
+	hoisted   map[*types.Var]bool         // a group declares them first, and assigns them later
 }
 
 func newFunction(file *source.File, node, outermost ast.Node) *function {
 	info := file.Pkg.Info
 	f := &function{node: node, file: file, info: info, targets: source.Targets(source.FuncBody(node))}
 	f.addressed, f.assigned = source.Addressed(info, outermost), map[*types.Var][]*ast.Ident{}
-	f.pointedTo = source.PointedTo(info, outermost)
+	f.pointedTo, f.hoisted = source.PointedTo(info, outermost), map[*types.Var]bool{}
 	for n := range ast.Preorder(outermost) {
 		for _, target := range source.Assigned(n) {
 			id := leftmost(target)

@@ -272,6 +272,9 @@ func (t *attempt) findVariables(p *part) *plan.Reason {
 // snapshot copies a variable that changes elsewhere, since a closure would capture it by reference.
 func (t *attempt) snapshot(p *part, v *types.Var) {
 	changes := len(t.assigned[v]) > 0 || v.Kind() == types.ResultVar
+	if basic, ok := v.Type().Underlying().(*types.Basic); !ok || basic.Info()&types.IsFloat == 0 { // a float may be one of the Constants
+		changes = changes || t.hoisted[v] && !t.whole.has(v.Pos())
+	}
 	if t.register(v) != nil && changes && !slices.ContainsFunc(p.Snapshots, func(s plan.Var) bool { return s.Var == v }) {
 		p.Snapshots = append(p.Snapshots, plan.Var{Var: v})
 	}
