@@ -15,7 +15,7 @@ func SliceRoot[T any](s []T) uintptr { return Root(unsafe.SliceData(s)) }
 func ValueRoot(v any) uintptr { return (*[2]uintptr)(unsafe.Pointer(&v))[1] }
 
 // claims records what the tasks in flight have claimed. Only the parent uses it. Nothing is released:
-// an entry is dead once its tasks have retired. A root costs a few nanoseconds, and a span the
+// an entry is dead once its tasks have retired. A root costs one cache line, and a span the
 // logarithm of the window's size; neither grows with the data.
 type claims struct {
 	claiming bool
