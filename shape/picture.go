@@ -69,7 +69,7 @@ func drawObject(p *picture.Graph, o *effect.Object, label, variable string) int 
 	}
 	i := p.Add(picture.Single, label)
 	if variable != "" {
-		p.Link(p.Add(picture.Variable, variable), i, "")
+		p.Link(p.Variable(variable), i, "")
 	}
 	return i
 }

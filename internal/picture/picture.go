@@ -38,6 +38,14 @@ func (g *Graph) Add(kind Kind, label string, notes ...string) int {
 	return len(g.Nodes) - 1
 }
 
+// Variable returns the index of the node for a variable, which it adds if need be.
+func (g *Graph) Variable(name string) int {
+	if i := slices.IndexFunc(g.Nodes, func(n Node) bool { return n.Kind == Variable && n.Label == name }); i >= 0 {
+		return i
+	}
+	return g.Add(Variable, name)
+}
+
 // Link adds an edge, unless it is there.
 func (g *Graph) Link(from, to int, label string) {
 	if e := (Edge{from, to, label}); !slices.Contains(g.Edges, e) {

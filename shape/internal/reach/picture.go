@@ -14,7 +14,7 @@ func (o *Oracle) Picture(variableName func(heap.Var) string) *picture.Graph {
 		return nil
 	}
 	g, p := o.shown.seen, &picture.Graph{Title: "reachability graph"}
-	drawn, variables := map[holder]int{}, map[string]int{}
+	drawn := map[holder]int{}
 	for _, n := range slices.Sorted(maps.Keys(g.nodes)) {
 		kind, age := picture.Summary, "older objects"
 		if n.single() {
@@ -24,11 +24,7 @@ func (o *Oracle) Picture(variableName func(heap.Var) string) *picture.Graph {
 	}
 	for _, e := range slices.SortedFunc(maps.Keys(g.edges), compareEdges) {
 		if e.from.isLocal() && variableName(e.from.variable()) != "" {
-			name := variableName(e.from.variable())
-			if _, ok := variables[name]; !ok {
-				variables[name] = p.Add(picture.Variable, name)
-			}
-			drawn[e.from] = variables[name]
+			drawn[e.from] = p.Variable(variableName(e.from.variable()))
 		}
 		from, hasFrom := drawn[e.from]
 		to, hasTo := drawn[holder(e.to)]

@@ -23,7 +23,8 @@ type Oracle struct {
 	runs      map[string]result[*analysis]
 	steps     map[question]result[steps]
 	answers   map[question]result[bool]
-	shown     *analysis // the last that ran to its end
+	walks     map[*heap.Instr]bool // by the phi of the variable
+	shown     *analysis            // the last that ran to its end
 }
 
 type result[T any] struct {
@@ -35,7 +36,7 @@ type result[T any] struct {
 func NewOracle(pts *points.Result, set *effect.Set) *Oracle {
 	return &Oracle{
 		points: pts, set: set, ways: map[span]*way{}, universes: map[string]result[*universe]{}, runs: map[string]result[*analysis]{},
-		steps: map[question]result[steps]{}, answers: map[question]result[bool]{},
+		steps: map[question]result[steps]{}, answers: map[question]result[bool]{}, walks: map[*heap.Instr]bool{},
 	}
 }
 
@@ -87,7 +88,7 @@ func (o *Oracle) analyse(u *universe, m mode) []*graph {
 	for site := range u.kindOf {
 		sites.Insert(site.ID)
 	}
-	return once(o.runs, fmt.Sprint(m, sites.String()), func() *analysis {
+	return once(o.runs, fmt.Sprint(m, u.selectors, sites.String()), func() *analysis {
 		if len(o.runs) >= maxRuns {
 			panic(refusal(fmt.Sprintf("the shape analysis passed its limit of %d runs for one task", maxRuns)))
 		}

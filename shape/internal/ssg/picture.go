@@ -24,7 +24,6 @@ func (o *Oracle) Picture(variableName func(heap.Var) string) *picture.Graph {
 		}
 		p.Add(kind, n.kind.String(), g.notes(n)...)
 	}
-	variables := map[string]int{}
 	for i, n := range g.nodes[1:] {
 		for s := range n.kind.own.all {
 			for to := range (n.out[s] &^ beyond.set()).all {
@@ -32,10 +31,7 @@ func (o *Oracle) Picture(variableName func(heap.Var) string) *picture.Graph {
 			}
 		}
 		for _, name := range strings.Fields(names[i+1]) {
-			if _, ok := variables[name]; !ok {
-				variables[name] = p.Add(picture.Variable, name)
-			}
-			p.Link(variables[name], i, "")
+			p.Link(p.Variable(name), i, "")
 		}
 	}
 	return p

@@ -75,7 +75,6 @@ const (
 	branches
 	siblings
 	below
-	walk
 )
 
 // steps are the selectors on a way.

@@ -21,6 +21,13 @@ func (o *Oracle) VisitsOnce(object *effect.Object) bool {
 	if phi == nil {
 		return false
 	}
+	if _, known := o.walks[phi]; !known {
+		o.walks[phi] = o.visitsOnce(object, phi)
+	}
+	return o.walks[phi]
+}
+
+func (o *Oracle) visitsOnce(object *effect.Object, phi *heap.Instr) bool {
 	header := o.set.Region.Header
 	var links points.Cells
 	var offsets []int
@@ -43,11 +50,10 @@ func (o *Oracle) VisitsOnce(object *effect.Object) bool {
 			}
 			s.followed |= via
 		}
-		return once(o.answers, question{walk, s.universe, s.followed, nil, object}, func() bool {
-			return s.followed != 0 && !o.isWritten(&links) && s.holds(mode{spine: s.followed}, func(g *graph) bool {
-				first := g.get(local(phi.Dst))
-				return s.isGroundedTree(g, first) || s.endsBefore(g, first, o.sentinel(phi))
-			})
+		sentinel := o.sentinel(phi)
+		return s.followed != 0 && !o.isWritten(&links) && s.holds(mode{spine: s.followed}, func(g *graph) bool {
+			first := g.get(local(phi.Dst))
+			return s.isGroundedTree(g, first) || s.endsBefore(g, first, sentinel)
 		})
 	}).value
 }
