@@ -47,8 +47,8 @@ func (f *feed[T]) send(task T) bool {
 func (l *Loop[T]) Ahead(head func(func([]T) bool)) func(func([]T) bool) {
 	return func(yield func([]T) bool) {
 		f := &feed[T]{tasks: make(chan fedTask[T], feedLength), quit: make(chan struct{})}
-		f.self.region, f.self.seq, f.self.state = &l.region, math.MaxInt, running
-		l.feed = f
+		f.self.region, f.self.seq = &l.region, math.MaxInt
+		l.feed, l.expected = f, l.trips // a head that may block is not waited for
 		defer l.endFeed()
 		go f.run(head)
 		if l.consume(yield) && l.finish(yield) && f.failure != nil {
@@ -107,7 +107,7 @@ func (l *Loop[T]) consume(yield func([]T) bool) bool {
 			return true
 		}
 		for _, c := range next.claims {
-			l.record(c, l.added, l.retired)
+			l.record(c, l.added, l.oldestRival())
 		}
 		if !l.add(next.task, yield) {
 			return false
@@ -127,7 +127,7 @@ func (l *Loop[T]) catchUp(yield func([]T) bool) bool {
 		return true
 	}
 	sched.Lock()
-	return l.drainOldest(yield)
+	return l.drain(yield, l.first+1)
 }
 
 // endFeed ends the region, and stops the head unless it may be waiting for input.

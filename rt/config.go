@@ -9,8 +9,12 @@ import (
 
 // config is read from the environment when the first region is due.
 var config struct {
-	once   sync.Once
-	epoch  time.Time
+	once  sync.Once
+	epoch time.Time
+	settings
+}
+
+type settings struct {
 	stress bool
 	seed   uint64
 	stats  string
@@ -22,10 +26,11 @@ func configure() {
 		for _, c := range os.Getenv("PAR_STRESS") {
 			config.stress, config.seed = true, config.seed*0x100000001b3+uint64(c)
 		}
+		if name := os.Getenv("PARC_STUDY_RECORDING"); name != "" {
+			recordTo(name)
+		}
 	})
 }
-
-func now() time.Duration { return time.Since(config.epoch) }
 
 // stressedTasks is how many tasks of each site PAR_STRESS hands out one by one.
 const stressedTasks = 1000

@@ -37,9 +37,6 @@ func (g Group) Wait() { g.Tails(func(int) bool { return true }) }
 // Tails runs the group, and yields the number of each task when it is time for its tail.
 func (g Group) Tails(yield func(int) bool) {
 	defer g.end(g.added)
-	for g.first < g.next {
-		if sched.Lock(); !g.drainOldest(func(tasks []groupTask) bool { return yield(tasks[0].number) }) {
-			return
-		}
-	}
+	sched.Lock()
+	g.drain(func(tasks []groupTask) bool { return yield(tasks[0].number) }, g.next)
 }

@@ -2,6 +2,7 @@ package rt
 
 import (
 	"math"
+	"time"
 	"unsafe"
 )
 
@@ -16,7 +17,8 @@ type Loop[T any] struct {
 	size    int         // of the open batch, when full
 	added   int
 	inTail  bool
-	feed    *feed[T] // if the head has a goroutine of its own
+	resumed time.Duration // when the head last went on, in a recording
+	feed    *feed[T]      // if the head has a goroutine of its own
 }
 
 // A Batch is the iterations that one call of a loop's body runs.
@@ -46,7 +48,10 @@ func newLoop[T any](site Site, n, window int) *Loop[T] {
 func (l *Loop[T]) Each(body func(*Batch[T])) { l.body = body }
 
 // Split makes the loop one level of a recursion.
-func (l *Loop[T]) Split(splits Splits) { l.splits, l.recentTime, l.recentSize = splits, 0, 0 }
+func (l *Loop[T]) Split(splits Splits) {
+	l.splits, l.sizing = splits, sizing{expected: l.trips}
+	note('L', l.serial, int(splits/outermost))
+}
 
 // Range returns the numbers of the batch's first iteration and of the one after its last.
 func (b *Batch[T]) Range() (lo, hi int) { return b.lo, b.hi }
@@ -71,10 +76,10 @@ func (b *Batch[T]) Leave() { b.left = true }
 
 // newBatch returns the batch that will be submitted next, which starts at task lo.
 func (l *Loop[T]) newBatch(lo, most int) (b *Batch[T], size int) {
-	if b = l.batches[l.next%len(l.batches)]; b == nil {
+	if b = l.batches[l.slot(l.next)]; b == nil {
 		b = &Batch[T]{}
 		b.region, b.body = &l.region, func() { l.body(b) }
-		l.batches[l.next%len(l.batches)] = b
+		l.batches[l.slot(l.next)] = b
 	}
 	var record T
 	if bytes := int(unsafe.Sizeof(record)); bytes > 0 {
@@ -97,8 +102,8 @@ func (l *Loop[T]) NoTails([]T) bool { return true }
 // Tails runs a counted loop, and yields the records of its iterations in order.
 func (l *Loop[T]) Tails(yield func([]T) bool) {
 	defer func() { l.end(l.added) }()
+	sched.Lock()
 	for l.retired < l.trips {
-		sched.Lock()
 		for l.added < l.trips && !l.full() {
 			b, size := l.newBatch(l.added, math.MaxInt)
 			b.hi += size
@@ -109,44 +114,56 @@ func (l *Loop[T]) Tails(yield func([]T) bool) {
 			return
 		}
 	}
+	sched.Unlock()
 }
 
-// drainOldest waits for the oldest batch, runs its tails and retires it. It takes the lock held and
-// releases it. It returns false if a tail left the loop.
+// drain retires the batches before end. It takes the lock held and releases it. It returns false if
+// a tail left the loop.
+func (l *Loop[T]) drain(yield func([]T) bool, end int) bool {
+	for l.first < end {
+		if !l.drainOldest(yield) {
+			return false
+		}
+	}
+	sched.Unlock()
+	return true
+}
+
+// drainOldest waits for the oldest batch, and then runs the tails of all that are done and retires
+// them. It takes the lock held, and keeps it unless a tail leaves the loop; then it returns false.
 func (l *Loop[T]) drainOldest(yield func([]T) bool) bool {
 	for {
 		_, finished := l.await()
-		b := l.batches[l.first%len(l.batches)]
-		end := int(b.progress.Load())
-		if finished {
-			end = b.completed()
-		}
-		held := b.takeHeld(end)
-		if yield != nil || held != nil || finished && b.failure != nil || l.outer != nil {
-			recruit(true)
-			sched.Unlock()
-			if !l.runTails(b, end, held, finished, yield) {
+		b, end := l.batches[l.slot(l.first)], l.settled
+		if !finished {
+			upTo := int(b.progress.Load())
+			held := b.takeHeld(upTo)
+			recruit(false)
+			if sched.Unlock(); !l.runTails(b, upTo, held, false, yield) {
 				return false
 			}
 			sched.Lock()
+			continue
 		}
-		if finished {
-			l.retire(&b.batch)
+		if l.inState[blocked] > 0 || l.inState[ready] < l.workers && !l.complete {
+			end = l.first + 1 // the workers are waiting for this
+		}
+		if yield != nil || l.tracked || l.limit.Load() != math.MaxInt64 {
+			recruit(false)
 			sched.Unlock()
-			return true
+			for seq := l.first; seq < end; seq++ { // their bodies have ended, so nobody else uses them
+				b := l.batches[l.slot(seq)]
+				if !l.runTails(b, b.completed(), b.takeHeld(b.completed()), true, yield) {
+					return false
+				}
+			}
+			sched.Lock()
 		}
+		for l.first < end {
+			l.retire(l.at(l.first))
+		}
+		return true
 	}
-}
-
-// completed returns the task after the last whose body ran to its end.
-func (b *batch) completed() int {
-	switch {
-	case b.failure != nil:
-		return b.at
-	case b.left:
-		return b.at + 1
-	}
-	return b.hi
 }
 
 // runTails runs the tails of a batch up to task end, each after the output that its body held back.
@@ -155,6 +172,7 @@ func (l *Loop[T]) runTails(b *Batch[T], end int, held []heldOutput, finished boo
 	if l.outer.cancelled() {
 		panic(stopped{})
 	}
+	began := now()
 	for b.drained < end || len(held) > 0 {
 		if len(held) > 0 && held[0].task <= b.drained {
 			release(held[0].write, l.outer)
@@ -169,6 +187,9 @@ func (l *Loop[T]) runTails(b *Batch[T], end int, held []heldOutput, finished boo
 			return false
 		}
 	}
+	ended := now()
+	b.tailsTook += ended - began
+	l.notePhase('T', l.parent, b.lo, b.hi, began, ended)
 	if finished && b.failure != nil {
 		b.failure.raise()
 	}
@@ -206,10 +227,14 @@ func (l *Loop[T]) prepare(yield func([]T) bool) bool {
 		if l.claiming {
 			most = maxClaimedTasks
 		}
-		l.open, l.size = l.newBatch(l.added, most)
+		if l.open, l.size = l.newBatch(l.added, most); recording() && l.added == 0 {
+			l.resumed = now()
+		}
 	}
 	if l.collided {
-		l.counts.Collisions++
+		if l.counts.Collisions++; l.surveys() {
+			l.noteRivals()
+		}
 		l.queueBehind(&l.open.batch)
 	}
 	return true
@@ -227,17 +252,24 @@ func (l *Loop[T]) mustPart() bool {
 
 // flush submits the open batch, and makes room for the next.
 func (l *Loop[T]) flush(yield func([]T) bool) bool {
+	b := l.open
+	if l.open = nil; recording() {
+		l.notePhase('H', l.parent, b.lo, b.hi, l.resumed, now())
+		defer func() { l.resumed = now() }()
+	}
 	sched.Lock()
-	l.submit(&l.open.batch)
-	l.open = nil
-	for l.full() || l.claiming && l.added-l.retired > claimedPerCore*l.workers || l.first < l.next && l.at(l.first).state == done {
+	l.submit(&b.batch)
+	for l.full() || l.claiming && l.added-l.retired > claimedPerCore*l.workers || l.settled > l.first {
 		if !l.drainOldest(yield) {
 			return false
 		}
-		sched.Lock()
 	}
-	if l.added != l.trips {
-		recruit(true)
+	switch share := len(l.shares) - 1; {
+	case l.complete: // the parent is about to take the oldest
+	case !l.gathering:
+		recruit(false)
+	case b.opens && share > 0 && sched.spare > 0 && l.isReady(b.seq):
+		enlist(share, false)
 	}
 	sched.Unlock()
 	return true
@@ -246,7 +278,10 @@ func (l *Loop[T]) flush(yield func([]T) bool) bool {
 // End runs the remaining tasks once the head has ended. If the head has panicked, the tasks before
 // that still run, and the panic goes on only if none of them leaves the loop first.
 func (l *Loop[T]) End(yield func([]T) bool) {
-	defer func() { l.end(l.added) }()
+	defer func() {
+		l.end(l.added)
+		l.roots.release(l.added)
+	}()
 	if l.inTail {
 		return
 	}
@@ -261,12 +296,9 @@ func (l *Loop[T]) finish(yield func([]T) bool) bool {
 	if l.open != nil && !l.flush(yield) {
 		return false
 	}
-	for l.first < l.next {
-		if sched.Lock(); !l.drainOldest(yield) {
-			return false
-		}
-	}
-	return true
+	sched.Lock()
+	l.complete = true
+	return l.drain(yield, l.next)
 }
 
 // Read claims a root that the next task will read.
@@ -296,8 +328,16 @@ func (l *Loop[T]) claim(c claim) {
 	if l.feed != nil {
 		l.feed.claims = append(l.feed.claims, c)
 	} else {
-		l.record(c, l.added, l.retired)
+		l.record(c, l.added, l.oldestRival())
 	}
+}
+
+// oldestRival returns the first task whose claims still count.
+func (l *Loop[T]) oldestRival() int {
+	if l.room == 1 && l.surveys() {
+		return max(0, min(l.retired, l.added-surveyedTasks))
+	}
+	return l.retired
 }
 
 // queueBehind makes a batch wait for the tasks that the next one has collided with.

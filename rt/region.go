@@ -3,57 +3,12 @@ package rt
 import (
 	"math"
 	"math/bits"
-	"runtime"
 	"slices"
 	"sort"
 	"sync"
 	"sync/atomic"
 	"time"
 )
-
-const (
-	batchTime      = 200 * time.Microsecond // long enough to hide the 1 µs that a batch costs
-	leastBatchTime = 5 * time.Microsecond   // towards the end of a loop
-	windowPerCore  = 32                     // batches
-	watchInterval  = 20 * time.Millisecond
-)
-
-type batchState uint8
-
-const (
-	idle    batchState = iota // not in the window
-	blocked                   // behind a batch that it collides with
-	ready
-	running
-	done
-)
-
-// A batch is the tasks lo up to hi, which one goroutine runs in order.
-type batch struct {
-	region *region
-	seq    int
-	lo, hi int
-	state  batchState
-	body   func()
-
-	after   []int // batches that must be done first
-	barrier int   // all batches before this one must have retired
-	stress  int   // which of its site's stressed tasks it is, from 1, or 0
-	splits  Splits
-	filler  bool // it is one of the small batches at the end of a loop
-
-	took     time.Duration
-	failure  *failure
-	left     bool // its last task surely leaves the region
-	stopping bool // it is counted in stopping
-	held     []heldOutput
-	drained  int // the tails before this task have run
-
-	_        [64]byte
-	at       int          // the task that is running
-	progress atomic.Int64 // the same, in a watched region
-	_        [64]byte
-}
 
 // A region is a window of batches, from the oldest that has not retired.
 type region struct {
@@ -62,83 +17,86 @@ type region struct {
 	workers int
 	serial  int
 	splits  Splits
+	solo    bool   // it runs one batch at a time, to be timed
 	tracked bool   // its workers can find their batch
 	outer   *batch // in which the parent runs, if that is tracked
+	parent  uint64 // the number of that goroutine, in a recording
 
 	// The scheduler's lock guards these.
-	window      []*batch
-	first, next int
-	inState     [done + 1]int
-	limit       atomic.Int64 // later batches are cancelled
-	asleep      bool
-	nudged      bool
-	ending      bool
-	wake        sync.Mutex // locked, except to wake the parent
+	window               []*batch // a ring
+	states               []batchState
+	room                 int // for so many batches
+	first, settled, next int // the oldest batch, the oldest that is not done, and the one to come
+	inState              [done + 1]int
+	shares               []int        // the first batch of each
+	limit                atomic.Int64 // later batches are cancelled
+	inOrder              bool         // workers take the oldest batch
+	gathering            bool         // the parent's own share waits while its head deals the others
+	complete             bool         // all its tasks have been submitted
+	ending               bool
+
+	asleep, spinning, nudged bool // of the parent
+	deputy                   *worker
+	resume                   int        // the batch that the last deputy would have run next
+	wake                     sync.Mutex // locked, except to wake the parent
+
+	_          [64]byte
+	oldestDone atomic.Bool
+	_          [64]byte
 
 	// Only the parent uses these.
-	began, work, elsewhere time.Duration // elsewhere is the time that it slept or ran bodies
-	recentTime, recentSize float64
-	retired                int // tasks
+	sizing
+	began, work, elsewhere time.Duration // elsewhere is the time that it waited or ran bodies
+	retired                int           // tasks
 	counts                 counts
 	watch                  *time.Timer
 }
 
-func (r *region) init(site Site, trips, window int) {
-	r.site, r.trips, r.workers, r.began = site, trips, runtime.GOMAXPROCS(0), now()
-	if window == 0 {
-		window = windowPerCore * r.workers
-	}
-	if trips != Unknown {
-		window = min(window, trips)
-	}
-	r.window = make([]*batch, window)
+func (r *region) init(site Site, trips, room int) {
+	workers, enoughCores := host.Cores()
+	r.site, r.trips, r.workers, r.began = site, trips, workers, now()
 	r.limit.Store(math.MaxInt64)
 	r.wake.Lock()
-	if cost := site.history().taskCost(); cost > 0 {
-		r.recentTime, r.recentSize = cost, 1
-	}
 	r.track()
-	r.begin()
+	sched.Lock()
+	r.admit(enoughCores)
+	site.history().advise(r)
+	sched.Unlock()
+	r.noteBegin()
+
+	if r.room = room; room == 0 {
+		if r.room = windowPerCore * workers; r.solo || r.surveys() {
+			r.room = 1
+		}
+	}
+	if trips != Unknown {
+		r.room = min(r.room, trips)
+	}
+	size := 1 << bits.Len(uint(max(r.room, 1)-1))
+	r.window, r.states = make([]*batch, size), make([]batchState, size)
 }
 
-func (r *region) at(seq int) *batch { return r.window[seq%len(r.window)] }
-func (r *region) full() bool        { return r.next-r.first == len(r.window) }
-func (r *region) cost() float64     { return r.recentTime / r.recentSize }
-
-// measure returns how many tasks to put in a batch that starts at lo.
-func (r *region) measure(b *batch, lo, most int) (size int) {
-	if b.stress, b.filler = 0, false; r.site.underStress() {
-		b.stress = int(r.site.history().stressed.Add(1))
-		return 1
-	}
-	share := lo / (4 * r.workers) // the longer it has run, the longer it is likely to
-	if r.trips != Unknown {
-		share, most = (r.trips-lo)/(2*r.workers), min(most, r.trips-lo)
-	}
-	switch {
-	case r.site.mode&Statements != 0:
-	case r.splits != 0: // costs at one depth say nothing about another
-		size = share / 2
-	case r.recentSize > 0:
-		least := min(float64(leastBatchTime)/r.cost(), float64(max(r.trips, lo)/(4*r.workers)))
-		target := float64(batchTime) * float64(1+r.workers/32) / r.cost()
-		size = int(min(target, max(float64(share), least), 1<<30))
-		b.filler = r.trips != Unknown && float64(share) < target
-	}
-	return max(1, min(size, most))
-}
+func (r *region) slot(seq int) int         { return seq & (len(r.window) - 1) }
+func (r *region) at(seq int) *batch        { return r.window[r.slot(seq)] }
+func (r *region) state(seq int) batchState { return r.states[r.slot(seq)] }
+func (r *region) full() bool               { return r.next-r.first == r.room }
 
 // submit puts a batch in the window, which must have room. The lock is held.
 func (r *region) submit(b *batch) {
-	b.seq, b.at, b.drained, b.failure, b.left = r.next, b.lo, b.lo, nil, false
+	b.seq, b.at, b.drained, b.failure, b.left, b.tailsTook = r.next, b.lo, b.lo, nil, false, 0
 	b.progress.Store(int64(b.lo))
-	r.window[r.next%len(r.window)] = b
+	r.window[r.slot(b.seq)] = b
 	r.next++
-	b.state = idle
 	r.inState[idle]++
 	if b.setState(blocked); r.free(b) {
 		b.setState(ready)
 	}
+	if b.opens {
+		r.shares = append(r.shares, b.seq)
+	}
+	r.complete = b.hi == r.trips
+	r.inOrder = r.site.mode&Joins != 0 || r.shareCount == 0 && r.wantsOrder()
+	r.gathering = b.hi <= r.expected && (r.gathering || b.opens && b.seq == 0)
 }
 
 // seqOf returns the batch of a task that has been submitted and has not retired.
@@ -149,77 +107,18 @@ func (r *region) seqOf(task int) int {
 // free reports whether a blocked batch may start.
 func (r *region) free(b *batch) bool {
 	return b.barrier <= r.first && int64(b.seq) <= r.limit.Load() && !slices.ContainsFunc(b.after, func(seq int) bool {
-		return seq >= r.first && (r.at(seq).state != done || r.site.mode&LateFree != 0)
+		return seq >= r.first && (r.state(seq) != done || r.site.mode&LateFree != 0)
 	})
 }
 
 func (r *region) unblock() {
-	for seq, left := r.first, r.inState[blocked]; left > 0; seq++ {
-		if b := r.at(seq); b.state == blocked {
-			if left--; r.free(b) {
-				b.setState(ready)
+	for seq, left := r.settled, r.inState[blocked]; left > 0; seq++ {
+		if r.state(seq) == blocked {
+			if left--; r.free(r.at(seq)) {
+				r.at(seq).setState(ready)
 			}
 		}
 	}
-}
-
-// execute runs a batch's bodies.
-func (b *batch) execute(stolen bool) {
-	r := b.region
-	if b.stress > 0 {
-		delay(r.site.id, b.stress)
-	}
-	if r.splits != 0 {
-		b.splits = r.childSplits(b, stolen)
-	}
-	began, finished := now(), false
-	defer func() {
-		if b.took = now() - began; !finished {
-			b.failure = capture(recover())
-		}
-	}()
-	b.body()
-	finished = true
-}
-
-// childSplits returns the levels left for the recursive calls in a batch. A task that another core
-// had time to take gets new ones; so does one whose elder sibling was long, and so is likely to be.
-func (r *region) childSplits(b *batch, stolen bool) Splits {
-	splits := r.splits&^outermost - Splits(bits.Len(uint(max(r.trips, 2)-1)))
-	switch {
-	case r.splits < 0:
-		return onlyCounting
-	case b.stress > 0:
-		return max(splits, 1)
-	case stolen:
-		splits = max(splits, Splits(2+bits.Len(uint(r.workers))))
-	case b.seq == 0:
-	case r.recentTime > float64(time.Millisecond):
-		splits = max(splits+1, 4)
-	case r.recentTime < float64(leastWork):
-		splits -= 2
-	}
-	if splits <= 0 && config.stats != "" {
-		return onlyCounting
-	}
-	return max(splits, 0)
-}
-
-// finish notes that a batch has run, and reports whether to wake its parent. The lock is held.
-func (b *batch) finish() (wakeParent bool) {
-	r := b.region
-	b.setState(done)
-	if b.stopping {
-		b.stopping = false
-		stopping.Add(-1)
-	}
-	if b.failure != nil || b.left {
-		r.cancelAfter(b.seq)
-	}
-	r.unblock()
-	wakeParent = r.asleep && (!r.ending && b.seq == r.first || r.ending && r.inState[running] == 0)
-	r.asleep = r.asleep && !wakeParent
-	return wakeParent
 }
 
 // cancelAfter keeps later batches from starting, and tells those that run to stop.
@@ -230,51 +129,12 @@ func (r *region) cancelAfter(seq int) {
 	r.limit.Store(int64(seq))
 	for seq++; seq < r.next; seq++ {
 		switch b := r.at(seq); {
-		case b.state == ready:
+		case r.state(seq) == ready:
 			b.setState(blocked)
-		case b.state == running && r.tracked && !b.stopping:
+		case r.state(seq) == running && r.tracked && !b.stopping:
 			b.stopping = true
 			stopping.Add(1)
 		}
-	}
-}
-
-// await returns the oldest batch once it is done, or has tails that should not wait until then. The
-// parent runs no other batch: a later one might never end, and the oldest might have prevented it.
-// The lock is held before and after.
-func (r *region) await() (b *batch, finished bool) {
-	for b = r.at(r.first); b.state != done; {
-		alone := b.stress == 0 && r.site.mode&Holds == 0 && (r.site.mode&Watched == 0 || b.hi-b.lo == 1)
-		switch {
-		case b.state == ready && alone:
-			b.setState(running)
-			recruit(true)
-			sched.Unlock()
-			b.execute(false)
-			r.elsewhere += b.took
-			sched.Lock()
-			b.finish()
-		case r.nudged:
-			r.nudged = false
-			return b, false
-		case b.state == ready:
-			r.startWatch()
-			r.sleep(b)
-		default:
-			r.startWatch()
-			r.sleep(nil)
-		}
-	}
-	return b, true
-}
-
-func (r *region) startWatch() {
-	switch {
-	case r.site.mode&(Watched|Holds) == 0:
-	case r.watch == nil:
-		r.watch = time.AfterFunc(watchInterval, r.nudge)
-	default:
-		r.watch.Reset(watchInterval)
 	}
 }
 
@@ -283,8 +143,7 @@ func (r *region) retire(b *batch) {
 	b.setState(idle)
 	r.first++
 	r.retired, r.work = b.hi, r.work+b.took
-	r.recentTime = r.recentTime/2 + float64(b.took) + 1
-	r.recentSize = r.recentSize/2 + float64(b.hi-b.lo)
+	r.observe(b)
 	r.unblock()
 }
 
@@ -292,30 +151,25 @@ func (r *region) retire(b *batch) {
 // that still run are left to it, since they need not poll.
 func (r *region) end(tasks int) {
 	sched.Lock()
-	complete := r.first == r.next
+	drained := r.first == r.next
 	r.cancelAfter(r.first - 1)
 	for r.ending = true; r.inState[running] > 0 && (r.site.mode&Joins != 0 || r.outer != nil); {
 		r.sleep(nil)
 	}
 	sched.regions--
+	sched.lastEnd = now()
+	if (drained || r.work >= leastWork) && !r.site.underStress() {
+		r.site.history().learn(r, sched.lastEnd-r.began)
+	}
 	last := sched.regions == 0
 	sched.Unlock()
 	if r.watch != nil {
 		r.watch.Stop()
 	}
 	r.untrack()
-
-	history, wall := r.site.history(), now()-r.began
-	switch {
-	case !complete && r.work < leastWork, r.site.underStress():
-	case r.splits == 0 && r.recentSize > 0:
-		history.cost.Store(math.Float64bits(r.cost()))
-		history.learn(r.trips, r.work, wall-r.elsewhere, wall)
-	case r.splits > outermost:
-		history.learn(Unknown, min(r.work, wall-leastWork), wall*2, wall)
-	}
 	if r.counts.Tasks = tasks; r.workers == 1 {
 		r.counts.Inlined = tasks
 	}
 	r.site.count(r.counts, last)
+	r.noteEnd(last)
 }

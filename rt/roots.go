@@ -1,5 +1,7 @@
 package rt
 
+import "sync"
+
 // A rootTable maps each root to the last tasks that claimed it. A root has one bucket, so a claim
 // looks at a fixed number of entries, and it reuses any whose tasks have retired.
 type rootTable struct {
@@ -94,6 +96,9 @@ func (c *claims) makeRoom(key uintptr, task, retired int) *rootEntry {
 			return t.find(key, task, retired)
 		}
 	}
+	if t.buckets == nil && t.reuse() {
+		return t.find(key, task, retired)
+	}
 	old := t.buckets
 	t.buckets = make([]rootBucket, max(4*len(old), 1))
 	for i := range old { // a bucket's entries go to buckets that get no others, so they fit
@@ -104,4 +109,24 @@ func (c *claims) makeRoom(key uintptr, task, retired int) *rootEntry {
 		}
 	}
 	return t.find(key, task, retired)
+}
+
+// spareBuckets keeps empty tables, so that a loop that runs often makes no garbage of them.
+var spareBuckets sync.Pool
+
+func (t *rootTable) reuse() bool {
+	buckets, ok := spareBuckets.Get().(*[]rootBucket)
+	if ok {
+		t.buckets = *buckets
+	}
+	return ok
+}
+
+// release gives up the table of a loop that had so many tasks, unless it is far too large for them.
+func (t *rootTable) release(tasks int) {
+	if buckets := t.buckets; buckets != nil && len(buckets) <= 16*tasks {
+		clear(buckets)
+		spareBuckets.Put(&buckets)
+	}
+	t.buckets = nil
 }

@@ -307,16 +307,20 @@ func TestMemoryDoesNotGrowWithTrips(t *testing.T) {
 		const workers, recordBytes = 2, 8
 		loop := NewLoop[uint64](testSite(t, workers, 0), n)
 		each(loop, func(k int, task *uint64, _ *Batch[uint64]) { *task = spin(uint64(k), 3) })
-		stream(loop, n, func(k int) uint64 { loop.Write(uintptr(8 + 8*k)); return 0 }, loop.NoTails)
-		records := 0
+		records, buckets := 0, 0
+		stream(loop, n, func(k int) uint64 {
+			loop.Write(uintptr(8 + 8*k))
+			buckets = len(loop.roots.buckets)
+			return 0
+		}, loop.NoTails)
 		for _, b := range loop.batches {
 			if b != nil {
 				records += cap(b.tasks)
 			}
 		}
 		const inFlight = workers * windowPerCore * maxClaimedTasks
-		if records > inFlight*5/4 || len(loop.roots.buckets) > inFlight*2 {
-			t.Errorf("%d iterations held %d bytes of records and %d buckets of roots", n, records*recordBytes, len(loop.roots.buckets))
+		if records > inFlight*5/4 || buckets > inFlight*2 {
+			t.Errorf("%d iterations held %d bytes of records and %d buckets of roots", n, records*recordBytes, buckets)
 		}
 	}
 }
@@ -400,7 +404,9 @@ func TestTrips(t *testing.T) {
 
 func TestSourceIsComplete(t *testing.T) {
 	files, _ := filepath.Glob("*.go")
-	files = slices.DeleteFunc(files, func(name string) bool { return name == "source.go" || strings.HasSuffix(name, "_test.go") })
+	files = slices.DeleteFunc(files, func(name string) bool {
+		return name == "source.go" || name == "simulate.go" || strings.HasSuffix(name, "_test.go")
+	})
 	if embedded, _ := fs.Glob(Source, "*.go"); !slices.Equal(embedded, files) {
 		t.Errorf("embedded %v, want %v", embedded, files)
 	}

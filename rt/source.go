@@ -2,7 +2,8 @@ package rt
 
 import "embed"
 
-// Source holds this package's files, so that parc can add them to a build. This one is left out.
+// Source holds this package's files, so that parc can add them to a build. This one and
+// simulate.go are left out.
 //
-//go:embed ahead.go claims.go config.go counting.go doc.go failure.go group.go loop.go poll.go poll_race.go region.go roots.go sched.go site.go span.go spans.go stats.go track.go
+//go:embed ahead.go batch.go claims.go config.go counting.go doc.go failure.go group.go history.go loop.go machine.go parent.go pick.go poll.go poll_race.go record.go region.go roots.go sched.go site.go sizing.go span.go spans.go stats.go track.go worker.go
 var Source embed.FS

@@ -24,15 +24,8 @@ type goroutine struct {
 }
 
 func (g *goroutine) identify() {
-	if g.id != 0 {
-		return
-	}
-	var header [32]byte // "goroutine 18 [running]:"
-	for _, c := range header[len("goroutine "):runtime.Stack(header[:], false)] {
-		if c < '0' || c > '9' {
-			break
-		}
-		g.id = g.id*10 + uint64(c-'0')
+	if g.id == 0 {
+		g.id = host.Self()
 	}
 }
 
