@@ -50,7 +50,7 @@ func (l *Loop[T]) Each(body func(*Batch[T])) { l.body = body }
 // Split makes the loop one level of a recursion.
 func (l *Loop[T]) Split(splits Splits) {
 	l.splits, l.sizing = splits, sizing{expected: l.trips}
-	note('L', l.serial, int(splits/outermost))
+	note('L', int64(l.serial), int64(splits/outermost))
 }
 
 // Range returns the numbers of the batch's first iteration and of the one after its last.

@@ -79,7 +79,7 @@ func (r *region) wait(block func()) {
 	block()
 	ended := now()
 	r.elsewhere += ended - began
-	note('S', int(r.parent), int(began), int(ended))
+	note('S', int64(r.parent), int64(began), int64(ended))
 	sched.Lock()
 }
 

@@ -10,6 +10,7 @@ import (
 // recorder writes down what each region does, for parc study, which reads it with the same release.
 // A line is a letter and numbers; times are nanoseconds.
 //
+//	Z epoch                                          from which times count, in Unix time
 //	R region site mode trips goroutine began "pos"   a region begins
 //	L region outermost                               it is a level of a recursion
 //	H, B or T region goroutine lo hi from to         the heads, bodies or tails of some tasks ran
@@ -37,6 +38,7 @@ func recordTo(name string) {
 		return
 	}
 	recorder.write = func(text []byte) { file.Write(text) } // the reader notices what is missing
+	recorder.text = append(strconv.AppendInt([]byte("Z "), config.epoch.UnixNano(), 10), '\n')
 }
 
 // surveys reports whether the region runs on one worker only so that its tasks can be timed.
@@ -59,9 +61,9 @@ func surveyTime() time.Duration {
 	return 20 * time.Microsecond * time.Duration(1+recorder.lines/50_000)
 }
 
-func note(kind byte, numbers ...int) { noteText(kind, "", numbers...) }
+func note(kind byte, numbers ...int64) { noteText(kind, "", numbers...) }
 
-func noteText(kind byte, last string, numbers ...int) {
+func noteText(kind byte, last string, numbers ...int64) {
 	if !recording() {
 		return
 	}
@@ -69,7 +71,7 @@ func noteText(kind byte, last string, numbers ...int) {
 	defer recorder.Unlock()
 	text := append(recorder.text, kind)
 	for _, n := range numbers {
-		text = strconv.AppendInt(append(text, ' '), int64(n), 10)
+		text = strconv.AppendInt(append(text, ' '), n, 10)
 	}
 	if last != "" {
 		text = strconv.AppendQuote(append(text, ' '), last)
@@ -88,13 +90,13 @@ func (t *tape) flush() {
 func (r *region) noteBegin() {
 	if recording() {
 		r.parent = host.Self()
-		noteText('R', r.site.pos, r.serial, int(r.site.id), int(r.site.mode), r.trips, int(r.parent), int(r.began))
+		noteText('R', r.site.pos, int64(r.serial), int64(r.site.id), int64(r.site.mode), int64(r.trips), int64(r.parent), int64(r.began))
 	}
 }
 
 func (r *region) notePhase(kind byte, goroutine uint64, lo, hi int, from, to time.Duration) {
 	if recording() {
-		note(kind, r.serial, int(goroutine), lo, hi, int(from), int(to))
+		note(kind, int64(r.serial), int64(goroutine), int64(lo), int64(hi), int64(from), int64(to))
 	}
 }
 
@@ -104,12 +106,12 @@ func (r *region) noteEnd(outermost bool) {
 		return
 	}
 	ended := now()
-	note('E', r.serial, int(ended), r.counts.Tasks, r.counts.Collisions, r.counts.Waits)
+	note('E', int64(r.serial), int64(ended), int64(r.counts.Tasks), int64(r.counts.Collisions), int64(r.counts.Waits))
 	if outermost {
 		recorder.Lock()
 		recorder.flush()
 		recorder.Unlock()
-		note('P', int(ended), int(now()))
+		note('P', int64(ended), int64(now()))
 	}
 }
 
@@ -120,7 +122,7 @@ const surveyedTasks = claimedPerCore * 8
 func (l *Loop[T]) noteRivals() {
 	for _, rival := range append(l.rivals, l.crowd-1) {
 		if rival >= 0 {
-			note('W', l.serial, l.added, rival)
+			note('W', int64(l.serial), int64(l.added), int64(rival))
 		}
 	}
 }

@@ -1,129 +1,76 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/parc/parc/cmd/parc/internal/gocmd"
 	"github.com/parc/parc/cmd/parc/internal/report"
 	"github.com/parc/parc/frontend"
 )
 
 func explain(args []string) int {
-	options := map[string]bool{"json": false, "all": false, "code": false, "tests": false, "h": false, "help": false}
-	places := map[string]string{"html": "", "dot": ""}
-	args, missing := takePlaces(args, places)
-	inv, env, err := gocmd.Parse("build", takeOptions(args, options))
-	if options["h"] || options["help"] {
-		return help([]string{"explain"})
+	cmd, config := newCommand("explain"), frontend.Config{Strict: true}
+	asJSON, asCode, page, graphs := cmd.Bool("json", false, ""), cmd.Bool("code", false, ""), cmd.place("html"), cmd.place("dot")
+	cmd.BoolVar(&config.AllLoops, "all", false, "")
+	cmd.BoolVar(&config.Tests, "tests", false, "")
+	if status, ok := cmd.parse(args, false); !ok {
+		return status
 	}
-	if missing != nil {
-		return misused(missing.Error())
+	if *asJSON && *asCode {
+		return cmd.misused("-json and -code exclude each other")
 	}
-	if options["json"] && options["code"] {
-		return misused("-json and -code exclude each other")
-	}
-	if usage, ok := errors.AsType[gocmd.UsageError](err); ok {
-		return misused(usage.Error())
-	}
-	if err == nil && places["html"] != "" {
-		err = report.CheckPage(inv.Dir, places["html"]) // before the analysis, which may take a while
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "parc:", err)
-		return failure
-	}
-	c, err := compile(inv, env, frontend.Config{AllLoops: options["all"], Tests: options["tests"], Strict: true})
-	if err == nil {
-		err = savePictures(inv.Dir, c, places) // first, since a closed pipe ends the program
+	var c *compilation
+	var err error
+	if *page != "" {
+		err = report.CheckPage(cmd.Dir, page.String()) // before the analysis, which may take a while
 	}
 	if err == nil {
-		err = printExplanation(inv.Dir, c, options)
+		c, err = compile(cmd.Invocation, cmd.env, config)
+	}
+	if err == nil {
+		err = savePictures(cmd.Dir, c, page.String(), graphs.String()) // first, since a closed pipe ends the program
+	}
+	switch {
+	case err != nil:
+	case *asJSON:
+		err = report.JSON(os.Stdout, cmd.Dir, c.prog, c.plan)
+	case *asCode:
+		err = printCode(cmd.Dir, c)
+	default:
+		err = report.Text(os.Stdout, cmd.Dir, c.prog, c.plan)
 	}
 	if err != nil {
-		report.Error(os.Stderr, inv.Dir, err)
+		report.Error(os.Stderr, cmd.Dir, err)
 		return failure
 	}
 	return success
 }
 
-func printExplanation(dir string, c *compilation, options map[string]bool) (err error) {
-	switch {
-	case options["json"]:
-		return report.JSON(os.Stdout, dir, c.prog, c.plan)
-	case options["code"]:
-		for _, path := range slices.Sorted(maps.Keys(c.files)) {
-			if err == nil && filepath.Base(filepath.Dir(path)) != runtimeDir {
-				_, err = fmt.Printf("// %s\n\n%s", report.Path(dir, path), c.files[path])
-			}
+func printCode(dir string, c *compilation) (err error) {
+	for _, path := range slices.Sorted(maps.Keys(c.files)) {
+		if err == nil && filepath.Base(filepath.Dir(path)) != runtimeDir {
+			_, err = fmt.Printf("// %s\n\n%s", report.Path(dir, path), c.files[path])
 		}
-		return err
 	}
-	return report.Text(os.Stdout, dir, c.prog, c.plan)
+	return err
 }
 
 // savePictures writes the graphs before the page, which may be bound for their new folder.
-func savePictures(dir string, c *compilation, places map[string]string) error {
-	if places["dot"] != "" {
-		if err := report.SaveGraphs(dir, places["dot"], report.Graphs(dir, c.prog, c.plan)); err != nil {
+func savePictures(dir string, c *compilation, page, graphs string) error {
+	if graphs != "" {
+		if err := report.SaveGraphs(dir, graphs, report.Graphs(dir, c.prog, c.plan)); err != nil {
 			return err
 		}
 	}
-	if places["html"] == "" {
+	if page == "" {
 		return nil
 	}
-	page, err := report.HTML(dir, c.prog, c.plan, c.files)
+	text, err := report.HTML(dir, c.prog, c.plan, c.files)
 	if err != nil {
 		return err
 	}
-	return report.SavePage(dir, places["html"], page)
-}
-
-func misused(message string) int {
-	fmt.Fprintf(os.Stderr, "parc explain: %s\nRun 'parc help explain' for usage.\n", message)
-	return wrongUsage
-}
-
-// takeOptions sets the boolean options that the arguments name, and returns the other arguments.
-func takeOptions(args []string, options map[string]bool) (rest []string) {
-	for _, arg := range args {
-		name, value, hasValue := splitOption(arg)
-		on, err := strconv.ParseBool(value)
-		if _, known := options[name]; !known || !strings.HasPrefix(arg, "-") || hasValue && err != nil {
-			rest = append(rest, arg)
-			continue
-		}
-		options[name] = on || !hasValue
-	}
-	return rest
-}
-
-// takePlaces sets the options that name a file or a folder, and returns the other arguments.
-// A flag or a package pattern after such an option means that its value was forgotten.
-func takePlaces(args []string, places map[string]string) (rest []string, missing error) {
-	for i := 0; i < len(args); i++ {
-		name, value, hasValue := splitOption(args[i])
-		if _, known := places[name]; !known || !strings.HasPrefix(args[i], "-") {
-			rest = append(rest, args[i])
-			continue
-		}
-		if !hasValue && i+1 < len(args) && !strings.HasPrefix(args[i+1], "-") && !strings.HasSuffix(args[i+1], "...") {
-			i++
-			value = args[i]
-		}
-		if places[name] = value; value == "" {
-			missing = fmt.Errorf("-%s needs a place to write to", name)
-		}
-	}
-	return rest, missing
-}
-
-func splitOption(arg string) (name, value string, hasValue bool) {
-	return strings.Cut(strings.TrimPrefix(strings.TrimPrefix(arg, "-"), "-"), "=")
+	return report.SavePage(dir, page, text)
 }

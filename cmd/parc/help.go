@@ -23,6 +23,7 @@ The commands are:
 	test      go test, with tasks in parallel
 	install   go install, with tasks in parallel
 	explain   say how each task runs, and why
+	study     measure the speedup, and project it to more cores
 	version   print parc's version
 	help      print help for a command, or for the topic "task"
 
@@ -61,6 +62,26 @@ is a .go file or a directory.
 
 A verdict is static (proven), guarded (proven, given a check at run time) or
 sequential (left as written).
+`,
+	"study": `usage: parc study [-cores LIST] [-runs N] [-json] [-html FILE] [-compare=false]
+                  [build flags] [packages] [-- arguments]
+       parc study -from FILE [-json] [-html FILE]
+
+Builds each main package with go and with parc, checks that the two print the same,
+and times them in turn. Prints the speedup, each task's work, serial share, waits and
+collisions, and what limits the speedup. Every run gets the same standard input.
+
+	-cores LIST      such as 1,2,4,24; by default powers of two up to this machine's
+	                 cores or 24, and those two
+	-runs N          timed rounds (default 5)
+	-json            print one JSON object instead
+	-html FILE       also write one self-contained page, with plots and timelines
+	-compare=false   compare only the exit status, for a program that prints times
+	-from FILE       run nothing, and present a study that -json printed
+
+For more cores than this machine has, the speedup is projected: a recording of the
+tasks is replayed by the real scheduler on simulated cores. That leaves out memory
+bandwidth, shared caches and garbage collection.
 `,
 	"task": `//par:task stands on its own line above
 

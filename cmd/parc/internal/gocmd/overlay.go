@@ -15,7 +15,7 @@ type overlayJSON struct{ Replace map[string]string }
 // readOverlay reads an overlay file. Its name and the paths in it are relative
 // to dir.
 func readOverlay(dir, file string) (map[string]string, error) {
-	data, err := os.ReadFile(absolute(dir, file))
+	data, err := os.ReadFile(Absolute(dir, file))
 	if err != nil {
 		return nil, fmt.Errorf("reading overlay: %w", err)
 	}
@@ -28,20 +28,20 @@ func readOverlay(dir, file string) (map[string]string, error) {
 		if path == "" {
 			return nil, fmt.Errorf("overlay %s has an empty path", file)
 		}
-		path = absolute(dir, path)
+		path = Absolute(dir, path)
 		if _, seen := overlay[path]; seen {
 			return nil, fmt.Errorf("overlay %s names %s twice", file, path)
 		}
 		if backing != "" {
-			backing = absolute(dir, backing)
+			backing = Absolute(dir, backing)
 		}
 		overlay[path] = backing
 	}
 	return overlay, nil
 }
 
-// absolute resolves a non-empty path against dir.
-func absolute(dir, path string) string {
+// Absolute resolves a non-empty path against dir.
+func Absolute(dir, path string) string {
 	switch {
 	case filepath.IsAbs(path):
 		return filepath.Clean(path)

@@ -23,7 +23,8 @@ func Path(dir, path string) string {
 	return path
 }
 
-func position(dir string, at token.Position) string {
+// Position formats a position with such a path.
+func Position(dir string, at token.Position) string {
 	at.Filename = Path(dir, at.Filename)
 	return at.String()
 }
@@ -38,7 +39,7 @@ func (p placer) at(pos token.Pos) string {
 	if !pos.IsValid() {
 		return ""
 	}
-	return position(p.dir, p.fset.Position(pos))
+	return Position(p.dir, p.fset.Position(pos))
 }
 
 // Error prints an error, with one line for each of the user's mistakes.
@@ -55,7 +56,7 @@ func Error(w io.Writer, dir string, err error) {
 			fmt.Fprintln(w, "too many errors")
 			return
 		case p.Pos.IsValid():
-			fmt.Fprintf(w, "%s: %s\n", position(dir, p.Pos), p.Message)
+			fmt.Fprintf(w, "%s: %s\n", Position(dir, p.Pos), p.Message)
 		default:
 			fmt.Fprintln(w, p.Message)
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/parc/parc/cmd/parc/internal/atomicfile"
+	"github.com/parc/parc/cmd/parc/internal/gocmd"
 )
 
 // CheckPage returns an error if the page must not be saved under a name. Here and below, a relative
@@ -21,7 +22,7 @@ func CheckPage(dir, name string) error {
 	if os.IsPathSeparator(name[len(name)-1]) {
 		return cannotWrite(name, errors.New("it names a directory"))
 	}
-	return cannotWrite(name, atomicfile.Check(resolve(dir, name)))
+	return cannotWrite(name, atomicfile.Check(gocmd.Absolute(dir, name)))
 }
 
 // SavePage writes the page.
@@ -29,28 +30,21 @@ func SavePage(dir, name string, page []byte) error {
 	if err := CheckPage(dir, name); err != nil {
 		return err
 	}
-	return cannotWrite(name, atomicfile.Write(resolve(dir, name), page))
+	return cannotWrite(name, atomicfile.Write(gocmd.Absolute(dir, name), page))
 }
 
 // SaveGraphs writes files into a folder, which it creates if need be.
 func SaveGraphs(dir, folder string, files map[string][]byte) error {
-	if err := os.MkdirAll(resolve(dir, folder), 0o777); err != nil {
+	if err := os.MkdirAll(gocmd.Absolute(dir, folder), 0o777); err != nil {
 		return cannotWrite(folder, atomicfile.Cause(err))
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path := filepath.Join(folder, name)
-		if err := atomicfile.Write(resolve(dir, path), files[name]); err != nil {
+		if err := atomicfile.Write(gocmd.Absolute(dir, path), files[name]); err != nil {
 			return cannotWrite(path, err)
 		}
 	}
 	return nil
-}
-
-func resolve(dir, name string) string {
-	if filepath.IsAbs(name) {
-		return name
-	}
-	return filepath.Join(dir, name)
 }
 
 func cannotWrite(name string, why error) error {
