@@ -65,6 +65,7 @@ func (b *batch) execute(goroutine uint64, stolen bool) {
 func (b *batch) finish() {
 	r := b.region
 	b.setState(done)
+	r.work, r.worked = r.work+b.took, r.worked+b.hi-b.lo
 	for r.settled < r.next && r.state(r.settled) == done {
 		r.settled++
 	}

@@ -42,19 +42,23 @@ func (h *history) advise(r *region) {
 	if h.cost > 0 {
 		r.recentTime, r.recentTails, r.recentSize = h.cost, h.tails, 1
 	}
-	steady := max(h.tasks[0], h.tasks[1])-min(h.tasks[0], h.tasks[1]) <= h.tasks[0]/4
+	steady := alike(h.tasks[0], h.tasks[1])
 	if r.expected = r.trips; r.trips == Unknown && steady && r.site.mode&Reads == 0 {
 		r.expected = h.tasks[0]
 	}
-	r.solo = h.trial.soloRuns > 0
+	if r.solo = h.trial.soloRuns > 0; r.solo && (!steady || !alike(r.expected, h.tasks[0])) {
+		r.solo, h.trial.soloRuns = false, 0 // it would not be comparable
+	}
 }
+
+func alike(a, b int) bool { return max(a, b)-min(a, b) <= a/4 }
 
 // learn notes how a region went.
 func (h *history) learn(r *region, wall time.Duration) {
 	switch {
-	case r.splits == 0 && r.retired > 0:
-		h.cost, h.tails = float64(r.work+1)/float64(r.retired), r.recentTails/r.recentSize
-		h.tasks = [2]int{r.retired, h.tasks[0]}
+	case r.splits == 0 && r.worked > 0:
+		h.cost, h.tails = float64(r.work+1)/float64(r.worked), r.recentTails/max(r.recentSize, 1)
+		h.tasks = [2]int{r.worked, h.tasks[0]}
 		if r.surveys() {
 			h.judge(r.trips, r.work, 2*wall, wall)
 			return
@@ -96,12 +100,15 @@ type trial struct {
 	wins     int8 // of one core in a row; its losses if negative
 }
 
+// mostSlowdown is how much slower than on one core bodies are taken to be at worst.
+const mostSlowdown = 6
+
 // note takes a run's time, and returns for how many calls the original code is to run.
 func (t *trial) note(r *region, wall time.Duration) (calls int32) {
-	each := float64(wall) / float64(r.retired)
+	each := float64(wall) / float64(r.worked)
 	if !r.solo {
 		t.together, t.spent, t.runs = [2]float64{each, t.together[0]}, t.spent+wall, min(t.runs+1, 4)
-		if t.runs == 4 && (t.wins > 0 || t.spent>>-t.wins/200 > r.work) {
+		if t.runs == 4 && r.work < mostSlowdown*wall && (t.wins > 0 || t.spent>>-t.wins/200 > r.work) {
 			t.soloRuns, t.spent, t.runs = 2, 0, 0
 		}
 		return 0

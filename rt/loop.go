@@ -41,6 +41,9 @@ func newLoop[T any](site Site, n, window int) *Loop[T] {
 	l := &Loop[T]{}
 	l.init(site, n, window)
 	l.batches = make([]*Batch[T], len(l.window))
+	if recording() {
+		l.resumed = now()
+	}
 	return l
 }
 
@@ -227,9 +230,10 @@ func (l *Loop[T]) prepare(yield func([]T) bool) bool {
 		if l.claiming {
 			most = maxClaimedTasks
 		}
-		if l.open, l.size = l.newBatch(l.added, most); recording() && l.added == 0 {
-			l.resumed = now()
+		if recording() {
+			defer l.excuse(now())
 		}
+		l.open, l.size = l.newBatch(l.added, most)
 	}
 	if l.collided {
 		if l.counts.Collisions++; l.surveys() {
@@ -254,11 +258,14 @@ func (l *Loop[T]) mustPart() bool {
 func (l *Loop[T]) flush(yield func([]T) bool) bool {
 	b := l.open
 	if l.open = nil; recording() {
-		l.notePhase('H', l.parent, b.lo, b.hi, l.resumed, now())
+		l.notePhase('H', l.parent, b.lo, b.hi, l.resumed, max(l.resumed, now()-2*recorder.tick))
 		defer func() { l.resumed = now() }()
 	}
 	sched.Lock()
 	l.submit(&b.batch)
+	if l.full() && l.surveys() { // heads are timed in a row, since that is how they run on many cores
+		return l.drain(yield, l.next)
+	}
 	for l.full() || l.claiming && l.added-l.retired > claimedPerCore*l.workers || l.settled > l.first {
 		if !l.drainOldest(yield) {
 			return false
@@ -334,7 +341,7 @@ func (l *Loop[T]) claim(c claim) {
 
 // oldestRival returns the first task whose claims still count.
 func (l *Loop[T]) oldestRival() int {
-	if l.room == 1 && l.surveys() {
+	if l.surveys() {
 		return max(0, min(l.retired, l.added-surveyedTasks))
 	}
 	return l.retired

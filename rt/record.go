@@ -27,6 +27,7 @@ type tape struct {
 	write func([]byte) // nil unless there is a recording
 	text  []byte
 	lines int
+	tick  time.Duration // what it takes to read the clock
 }
 
 func recording() bool { return recorder.write != nil }
@@ -38,6 +39,11 @@ func recordTo(name string) {
 		return
 	}
 	recorder.write = func(text []byte) { file.Write(text) } // the reader notices what is missing
+	recorder.tick = time.Second
+	for range 20 {
+		before := now()
+		recorder.tick = min(recorder.tick, now()-before)
+	}
 	recorder.text = append(strconv.AppendInt([]byte("Z "), config.epoch.UnixNano(), 10), '\n')
 }
 
@@ -114,6 +120,9 @@ func (r *region) noteEnd(outermost bool) {
 		note('P', int64(ended), int64(now()))
 	}
 }
+
+// excuse takes the time since then off the head's.
+func (l *Loop[T]) excuse(then time.Duration) { l.resumed += now() - then }
 
 // surveyedTasks is how far back a survey looks for the tasks that a task collides with.
 const surveyedTasks = claimedPerCore * 8

@@ -34,6 +34,8 @@ type region struct {
 	gathering            bool         // the parent's own share waits while its head deals the others
 	complete             bool         // all its tasks have been submitted
 	ending               bool
+	work                 time.Duration // of the batches that are done
+	worked               int           // their tasks
 
 	asleep, spinning, nudged bool // of the parent
 	deputy                   *worker
@@ -46,10 +48,10 @@ type region struct {
 
 	// Only the parent uses these.
 	sizing
-	began, work, elsewhere time.Duration // elsewhere is the time that it waited or ran bodies
-	retired                int           // tasks
-	counts                 counts
-	watch                  *time.Timer
+	began, elsewhere time.Duration // elsewhere is the time that it waited or ran bodies
+	retired          int           // tasks
+	counts           counts
+	watch            *time.Timer
 }
 
 func (r *region) init(site Site, trips, room int) {
@@ -65,7 +67,7 @@ func (r *region) init(site Site, trips, room int) {
 	r.noteBegin()
 
 	if r.room = room; room == 0 {
-		if r.room = windowPerCore * workers; r.solo || r.surveys() {
+		if r.room = windowPerCore * workers; r.solo {
 			r.room = 1
 		}
 	}
@@ -142,7 +144,7 @@ func (r *region) cancelAfter(seq int) {
 func (r *region) retire(b *batch) {
 	b.setState(idle)
 	r.first++
-	r.retired, r.work = b.hi, r.work+b.took
+	r.retired = b.hi
 	r.observe(b)
 	r.unblock()
 }
@@ -157,6 +159,7 @@ func (r *region) end(tasks int) {
 		r.sleep(nil)
 	}
 	sched.regions--
+	addSpare(0)
 	sched.lastEnd = now()
 	if (drained || r.work >= leastWork) && !r.site.underStress() {
 		r.site.history().learn(r, sched.lastEnd-r.began)

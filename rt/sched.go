@@ -52,9 +52,10 @@ func (r *region) admit(enoughCores bool) {
 	r.serial = sched.serial
 }
 
+// addSpare also brings busy up to date. A worker that will find nothing when it arrives is as good as spare.
 func addSpare(cores int) {
 	sched.spare += cores
-	busy := sched.spare <= 0 && sched.procs > 1 && !config.stress && config.stats == ""
+	busy := sched.spare+max(0, sched.starting-sched.ready) <= 0 && sched.regions > 0 && sched.procs > 1 && !config.stress && config.stats == ""
 	if busy != sched.busy {
 		sched.busy = busy
 	}
@@ -91,7 +92,7 @@ func recruit(leaving bool) {
 
 // enlist puts a spare core to work, if possible the one that last had the given share of a loop.
 func enlist(share int, here bool) {
-	addSpare(-1)
+	defer addSpare(-1)
 	if len(sched.lingering) == 0 {
 		sched.starting++
 		host.Go((&worker{share: share}).arrive, here)

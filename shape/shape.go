@@ -22,12 +22,13 @@ func Analyse(prog heap.Program) (effect.Facts, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &facts{Result: pts, Analysis: escape.New(pts)}, nil
+	return &facts{Result: pts, Analysis: escape.New(pts), ages: map[*heap.Func]*ages{}}, nil
 }
 
 type facts struct {
 	*points.Result
 	*escape.Analysis
+	ages map[*heap.Func]*ages
 
 	asked  *effect.Set // the region that the oracles are for
 	reach  *reach.Oracle
@@ -47,7 +48,14 @@ func (f *facts) Instances() []*heap.Func {
 func (f *facts) Callees(call *heap.Instr) []*heap.Func { return f.Targets(call) }
 
 func (f *facts) MayAlias(a, b *effect.Access) bool {
-	return f.Overlap(&a.Places, a.Class, &b.Places, b.Class)
+	if !f.Overlap(&a.Places, a.Class, &b.Places, b.Class) {
+		return false
+	}
+	fn := a.Top.Func
+	if f.ages[fn] == nil {
+		f.ages[fn] = newAges(fn)
+	}
+	return !f.ages[fn].younger(a.Object, b.Object) && !f.ages[fn].younger(b.Object, a.Object)
 }
 
 func (f *facts) IsConstant(a *effect.Access) bool {

@@ -23,12 +23,17 @@ import (
 const (
 	minSize     = 1
 	defaultSize = 16
+	largeSize   = 128
 	maxSize     = 1024
 )
 
 func main() {
 	size := flag.Int("size", defaultSize, "size of the image in MiB")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < minSize || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "crypt: -size must be between %d and %d, not %d\n", minSize, maxSize, *size)
 		os.Exit(2)

@@ -23,12 +23,17 @@ import (
 const (
 	minSize     = 8
 	defaultSize = 56
+	largeSize   = 128
 	maxSize     = 512
 )
 
 func main() {
 	size := flag.Int("size", defaultSize, "width of the maze in cells")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < minSize || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "labyrinth: -size must be between %d and %d, not %d\n", minSize, maxSize, *size)
 		os.Exit(2)

@@ -23,12 +23,17 @@ import (
 const (
 	minSize     = 1
 	defaultSize = 6
+	largeSize   = 13
 	maxSize     = 40
 )
 
 func main() {
 	size := flag.Int("size", defaultSize, "number of cells along an edge of the box")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < minSize || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "moldyn: -size must be between %d and %d, not %d\n", minSize, maxSize, *size)
 		os.Exit(2)

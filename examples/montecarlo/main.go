@@ -22,12 +22,17 @@ import (
 const (
 	minSize     = 2
 	defaultSize = 100_000
+	largeSize   = 1_000_000
 	maxSize     = 1_000_000_000
 )
 
 func main() {
 	size := flag.Int("size", defaultSize, "number of paths")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < minSize || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "montecarlo: -size must be between %d and %d, not %d\n", minSize, maxSize, *size)
 		os.Exit(2)

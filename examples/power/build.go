@@ -14,6 +14,7 @@ const (
 // buildNetwork returns a network of n feeders that draws no power yet.
 func buildNetwork(n int) *Root {
 	feeders := make([]*Feeder, n)
+	//par:task
 	for i := range feeders {
 		feeders[i] = newFeeder(i * leavesPerFeeder)
 	}

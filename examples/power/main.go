@@ -21,11 +21,18 @@ import (
 	"os"
 )
 
-const maxSize = 100_000
+const (
+	largeSize = 2880
+	maxSize   = 100_000
+)
 
 func main() {
 	size := flag.Int("size", 120, "number of feeders")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < 1 || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "power: -size must be between 1 and %d, not %d\n", maxSize, *size)
 		os.Exit(2)

@@ -19,14 +19,19 @@ import (
 )
 
 const (
-	minSize = 2
-	maxSize = 8192
+	minSize   = 2
+	largeSize = 2400
+	maxSize   = 8192
 )
 
 func main() {
 	size := flag.Int("size", 480, "width of the picture in pixels")
 	output := flag.String("o", "", "save the picture as a PNG in `file`")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < minSize || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "raytracer: -size must be between %d and %d, not %d\n", minSize, maxSize, *size)
 		os.Exit(2)

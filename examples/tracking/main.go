@@ -23,12 +23,17 @@ import (
 const (
 	minSize     = 96
 	defaultSize = 512
+	largeSize   = 1920
 	maxSize     = 4096
 )
 
 func main() {
 	size := flag.Int("size", defaultSize, "width of a frame in pixels")
+	large := flag.Bool("large", false, "run for a few seconds, as a speedup study needs")
 	flag.Parse()
+	if *large {
+		*size = largeSize
+	}
 	if *size < minSize || *size > maxSize {
 		fmt.Fprintf(os.Stderr, "tracking: -size must be between %d and %d, not %d\n", minSize, maxSize, *size)
 		os.Exit(2)

@@ -122,7 +122,8 @@ type Facts interface {
 	// Effects runs the escape analysis on a region.
 	Effects(*Region) (*Set, error)
 
-	// MayAlias reports whether two accesses may touch one location, going by allocation sites.
+	// MayAlias reports whether two accesses may touch one location, going by when and where
+	// their objects were allocated.
 	MayAlias(a, b *Access) bool
 	// Exposed reports whether an event in f lets other code conflict with the access.
 	Exposed(f *heap.Func, act heap.Act, a *Access) bool

@@ -88,6 +88,11 @@ func (e *Env) limits(x *Term, facts []fact) (lows, highs []Poly) {
 			lows = append(lows, f.small.plusConst(f.gap-offset))
 		}
 	}
+	for i, high := range highs { // the counter takes only every step-th value
+		if distance, known := high.minus(loop.start).constant(); known && loop.step > 1 && distance > 0 {
+			highs[i] = high.plusConst(-(distance % loop.step))
+		}
+	}
 	return unclamp(lows, "max"), unclamp(highs, "min")
 }
 

@@ -96,7 +96,7 @@ func (e *Env) around(place *Term, facts []fact) []*Footprint {
 	case element:
 		f := &Footprint{base: place.x, array: true}
 		var ok bool
-		if f.first, f.dims, ok = e.sweep(place.args[0], facts); !ok {
+		if f.first, f.dims, ok = e.sweep(place.args[0], facts); !ok || f.overshoots(place.args[2]) {
 			f = e.between(place.x, place.args[1], place.args[2], facts)
 		}
 		_, _, end := view(place.x)
@@ -105,6 +105,17 @@ func (e *Env) around(place *Term, facts []fact) []*Footprint {
 		return append([]*Footprint{f}, e.aroundArray(place.x, facts)...)
 	}
 	return nil
+}
+
+// overshoots reports whether a sweep goes past the end of its window, where a bounds check would stop
+// it. That happens if the loop's test leaves room for less than the access takes.
+func (f *Footprint) overshoots(end Poly) bool {
+	last := f.first
+	for _, d := range f.dims {
+		last = last.plus(d.count.plusConst(-1).times(d.stride))
+	}
+	beyond, known := last.minus(end).constant()
+	return known && beyond >= 0 && len(f.dims) > 0
 }
 
 // simplify folds the slack into a dimension of stride 1, and notices a footprint that is all of base.

@@ -68,7 +68,7 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) {
 		}
 	}
 	t.addClaims(claimed)
-	if t.loop != nil && len(t.parts[0].Claims) > 1 {
+	if claims := t.parts[0].Claims; t.loop != nil && (len(claims) > 1 || len(claims) == 1 && claims[0].Span) { // one root costs least
 		if rooted := t.underOneRoot(claimed); rooted != nil {
 			claimed, t.parts[0].Claims = rooted, nil
 			t.addClaims(claimed)

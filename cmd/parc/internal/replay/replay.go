@@ -136,7 +136,7 @@ func (p *player) loop(r *trace.Region, site rt.Site, splits rt.Splits) {
 		p.spend(time.Duration(batches) * p.Section) // for making them
 		each(r, done, min(done+len(records), tasks), func(c *trace.Chunk, part portion) { p.play(&c.Tail, part, Tails, splits) })
 		batches, done = 0, done+len(records)
-		return done < tasks
+		return done < tasks || tasks >= r.Trips
 	}
 	if r.Heads || len(r.Rivals) > 0 {
 		p.head(r, loop, tails, splits)
