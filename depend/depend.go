@@ -8,41 +8,62 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"sync/atomic"
 
 	"github.com/parc/parc/depend/internal/region"
+	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 	"github.com/parc/parc/shape"
 )
 
+// Options are the extras of planning.
+type Options struct {
+	Pictures bool                  // of the heap at each task
+	Progress func(done, total int) // of the tasks; may be nil, and is called from several goroutines
+}
+
 // Plan decides how each task of a program runs. It never fails: a task whose analysis does is
 // sequential, and its report says so.
-func Plan(prog *source.Program) *plan.Program {
-	d := &decider{loops: map[ast.Stmt]*region.Result{}, groups: map[ast.Stmt]*region.Result{}}
+func Plan(prog *source.Program, options Options) *plan.Program {
+	var newFacts func() effect.Facts
+	var index *region.Index
 	failure := contain(func() (failure *region.Result) {
 		if len(prog.Tasks) == 0 {
 			return nil
 		}
-		facts, err := shape.Analyse(prog.Heap)
-		if err != nil {
+		var err error
+		if newFacts, err = shape.Analyse(prog); err != nil {
 			return &region.Result{Reasons: []plan.Reason{{Message: err.Error()}}}
 		}
-		d.planner = region.NewPlanner(prog, facts)
+		index = region.NewIndex(prog, newFacts(), options.Pictures)
 		return nil
 	})
-	out := &plan.Program{}
-	for _, task := range prog.Tasks {
-		results := []*region.Result{failure}
-		if fixed := task.File.Fixed; fixed != nil {
-			results[0] = &region.Result{Reasons: []plan.Reason{{Message: fixed.Message, Hint: fixed.Hint}}}
-		} else if failure == nil {
-			results = d.decide(task)
+	out := &plan.Program{Reports: make([]*plan.Report, len(prog.Tasks))}
+	regions := make([][]*plan.Region, len(prog.Tasks))
+	var done atomic.Int64
+	inParallel(divide(prog.Tasks), func(u unit) {
+		d := &decider{failure: failure, loops: map[ast.Stmt]*region.Result{}, groups: map[ast.Stmt]*region.Result{}}
+		if failure == nil {
+			d.planner = region.NewPlanner(index, newFacts())
 		}
-		out.Reports = append(out.Reports, report(task, results))
-		for _, r := range results {
-			if r.Region != nil && !task.Implied && !slices.Contains(out.Regions, r.Region) {
-				out.Regions = append(out.Regions, r.Region)
+		for i := u.from; i < u.to; i++ {
+			results := d.decide(prog.Tasks[i])
+			out.Reports[i] = report(prog.Tasks[i], results)
+			for _, r := range results {
+				if r.Region != nil && !prog.Tasks[i].Implied {
+					regions[i] = append(regions[i], r.Region)
+				}
 			}
+			if options.Progress != nil {
+				options.Progress(int(done.Add(1)), len(prog.Tasks))
+			}
+		}
+	})
+	seen := map[*plan.Region]bool{}
+	for _, r := range slices.Concat(regions...) {
+		if !seen[r] {
+			seen[r], out.Regions = true, append(out.Regions, r)
 		}
 	}
 	return out
@@ -62,6 +83,7 @@ func contain(f func() *region.Result) (result *region.Result) {
 }
 
 type decider struct {
+	failure *region.Result // of the whole program
 	planner *region.Planner
 	loops   map[ast.Stmt]*region.Result
 	groups  map[ast.Stmt]*region.Result // by each of their statements
@@ -70,7 +92,12 @@ type decider struct {
 // decide returns the regions that run a task, or else the reasons why there is none. A statement can
 // overlap both with the code after it and with later iterations of the loop around it.
 func (d *decider) decide(task *source.Task) []*region.Result {
-	if source.LoopBody(task.Stmt) != nil {
+	switch fixed := task.File.Fixed; {
+	case fixed != nil:
+		return []*region.Result{{Reasons: []plan.Reason{{Message: fixed.Message, Hint: fixed.Hint}}}}
+	case d.failure != nil:
+		return []*region.Result{d.failure}
+	case source.LoopBody(task.Stmt) != nil:
 		return []*region.Result{d.loop(task.File, task.Stmt, task.Path)}
 	}
 	var found, refused []*region.Result
@@ -145,14 +172,18 @@ func report(task *source.Task, results []*region.Result) *plan.Report {
 		}
 	}
 	if r.Region != nil {
+		inspected := slices.ContainsFunc(results, func(result *region.Result) bool { return result.Inspected })
 		for i := range r.Reasons {
-			if !r.MostlyTail {
+			if !r.MostlyTail && !inspected {
 				r.Reasons[i].Hint = "" // there is nothing to mend
 			}
 		}
 		r.Verdict = plan.Static
 		if len(r.Guards) > 0 {
 			r.Verdict = plan.Guarded
+		}
+		if inspected {
+			r.Verdict = plan.Inspected
 		}
 		r.Head, r.Body, r.Tail = parts(task, r.Region)
 	}

@@ -3,14 +3,18 @@
 package frontend
 
 import (
+	"cmp"
 	"fmt"
 	"go/token"
+	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/parc/parc/frontend/internal/annotate"
 	"github.com/parc/parc/frontend/internal/load"
 	"github.com/parc/parc/frontend/internal/lower"
+	"github.com/parc/parc/internal/cache"
 	"github.com/parc/parc/internal/source"
 )
 
@@ -18,34 +22,50 @@ import (
 type Config struct {
 	Dir      string
 	Patterns []string
-	Flags    []string          // build flags that select files, such as -tags
-	Overlay  map[string][]byte // contents that replace files on disk
+	Flags    []string          // build flags that select files, such as -tags and -overlay
+	Env      []string          // more variables for the go command
+	Overlay  map[string][]byte // the contents that such an overlay gives to files
 	Tests    bool              // load the packages' tests too
 	Library  bool              // code that parc does not see may call the main package
-	AllLoops bool              // make an implied task of each loop in the named packages
-	Strict   bool              // report errors even if there is no annotation
+	Generate bool              // the output is for one package by itself, and for any caller
+	Trimpath bool
+	AllLoops bool // make an implied task of each loop in the named packages
 
-	GOROOT, GOARCH, GOAMD64 string
+	GOARCH, GOAMD64, GOVERSION string
 }
 
-// Load returns the program and its tasks. Mistakes in the input come as a *source.Problems.
-func Load(config Config) (*source.Program, error) {
-	request := load.Request{
-		Dir: config.Dir, Patterns: config.Patterns, Flags: config.Flags, Tests: config.Tests,
-		Overlay: config.Overlay, GOROOT: config.GOROOT, GOARCH: config.GOARCH,
-	}
-	prog := &source.Program{Fset: token.NewFileSet(), Fuses: fuses(config), MergesLoads: config.GOARCH == "amd64"}
-	thorough := config.AllLoops || config.Strict
-	if !thorough && load.RulesOut(request, annotate.MayHold) {
-		return prog, nil
-	}
-	listing, err := load.List(request)
-	if err != nil {
-		return nil, err
-	}
-	if !thorough && !listing.Any(annotate.MayHold) {
-		return prog, nil
-	}
+// Inputs are the packages of a build, before any has been parsed.
+type Inputs struct {
+	config  Config
+	listing *load.Listing
+}
+
+// List finds the packages. Here and in Load, mistakes in the input come as a *source.Problems.
+func List(config Config) (*Inputs, error) {
+	listing, err := load.List(load.Request{
+		Dir: config.Dir, Patterns: config.Patterns, Flags: config.Flags, Env: config.Env, Tests: config.Tests,
+		Overlay: config.Overlay, GOARCH: config.GOARCH, GOVERSION: config.GOVERSION,
+	})
+	return &Inputs{config, listing}, err
+}
+
+// MayHaveTasks looks for annotations in the text of a file. In doubt it says yes.
+func MayHaveTasks(text []byte) bool { return annotate.MayHold(text) }
+
+// MayHaveTasks looks at all files, in a fraction of the time that Load takes.
+func (in *Inputs) MayHaveTasks() bool { return in.listing.Any(annotate.MayHold) }
+
+// Describe adds to a key all that Load depends on, and returns false if it cannot.
+func (in *Inputs) Describe(key cache.Key) bool {
+	c := in.config
+	key.Add(c.Dir, c.Tests, c.Library, c.Generate, c.Trimpath, c.AllLoops, c.GOAMD64, mainModule(c.Dir, nil))
+	return in.listing.Describe(key)
+}
+
+// Load returns the program and its tasks.
+func (in *Inputs) Load() (*source.Program, error) {
+	config, listing := in.config, in.listing
+	prog := &source.Program{Fset: token.NewFileSet(), GoRelease: config.GOVERSION, Fuses: fuses(config), MergesLoads: config.GOARCH == "amd64"}
 	if len(listing.Roots) == 0 {
 		return nil, fmt.Errorf("no packages match %s", strings.Join(config.Patterns, " "))
 	}
@@ -53,27 +73,69 @@ func Load(config Config) (*source.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	prog.Module = mainModule(config.Dir, pkgs)
+	prog.Module = mainModule(config.Dir, slices.Concat(listing.Roots, listing.All))
 	roles := map[*source.Package]annotate.Role{}
 	for _, pkg := range pkgs {
-		if !pkg.Standard {
-			prog.Packages = append(prog.Packages, pkg.Package)
-			if config.AllLoops && slices.Contains(listing.Roots, pkg.Listed) {
-				roles[pkg.Package] = annotate.Surveyed
-			} else if isDownloaded(pkg) {
-				roles[pkg.Package] = annotate.Foreign
-			}
-			restrict(prog, pkg)
+		if pkg.Standard {
+			continue
+		}
+		prog.Packages = append(prog.Packages, pkg.Package)
+		pkg.Package.Dir, pkg.IgnoredFiles, pkg.UsesCgo = pkg.Listed.Dir, pkg.IgnoredGoFiles, len(pkg.CgoFiles) > 0
+		if isDownloaded(pkg) {
+			pkg.Version = pkg.Module.Path + "@" + cmp.Or(pkg.Module.Replace, pkg.Module).Version
+		}
+		named := slices.ContainsFunc(listing.Roots, func(root *load.Listed) bool { return root.Dir == pkg.Listed.Dir })
+		if pkg.Named = named; config.Trimpath {
+			pkg.TrimmedDir = trimmedDir(pkg.Listed)
+		}
+		if config.AllLoops && slices.Contains(listing.Roots, pkg.Listed) {
+			roles[pkg.Package] = annotate.Surveyed
+		} else if isDownloaded(pkg) || config.Generate && !named {
+			roles[pkg.Package] = annotate.Foreign
+		}
+		if restrict(prog, pkg); config.Generate {
+			restrictGenerated(pkg, named)
 		}
 	}
-	prog.Tasks, err = annotate.Find(prog, roles)
-	if err != nil {
+	noteSuperseded(prog, listing.Superseded)
+	if prog.Tasks, err = annotate.Find(prog, roles); err != nil {
 		return nil, err
 	}
+	callers := lower.KnownIfLinked
+	if config.Library {
+		callers = lower.UnknownEverywhere
+	} else if config.Generate {
+		callers = lower.UnknownToLibraries
+		prog.Tasks = slices.DeleteFunc(prog.Tasks, func(t *source.Task) bool { return roles[t.File.Pkg] == annotate.Foreign })
+	}
 	if len(prog.Tasks) > 0 {
-		prog.Heap = lower.New(prog, pkgs, listing.Roots, config.Library)
+		keepInitOrder(prog, pkgs, config.Generate)
+		prog.Heap = lower.New(prog, pkgs, listing.Roots, callers)
 	}
 	return prog, nil
+}
+
+func trimmedDir(pkg *load.Listed) string {
+	m := pkg.Module
+	if m == nil || pkg.PkgPath == "command-line-arguments" {
+		return ""
+	}
+	root := m.Path
+	if m.Version != "" {
+		root += "@" + m.Version
+	}
+	within, _ := filepath.Rel(m.Dir, pkg.Dir)
+	return path.Join(root, filepath.ToSlash(within))
+}
+
+func noteSuperseded(prog *source.Program, superseded map[string]string) {
+	for _, pkg := range prog.Packages {
+		for _, file := range pkg.Files {
+			if generated := source.GeneratedFor(file.Path); superseded[generated] == file.Path && pkg.Version == "" {
+				file.SupersededBy = generated
+			}
+		}
+	}
 }
 
 // fuses reports whether the compiler turns x*y + z into one instruction on the target.

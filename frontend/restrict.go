@@ -1,6 +1,7 @@
 package frontend
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/version"
@@ -17,9 +18,9 @@ import (
 
 // mainModule picks the module that will hold the runtime. Files named on the command line belong
 // to no module, so for them it is the one around the working directory.
-func mainModule(dir string, pkgs []*load.Package) source.Module {
+func mainModule(dir string, pkgs []*load.Listed) source.Module {
 	for _, pkg := range pkgs {
-		if m := pkg.Listed.Module; m != nil && m.Main {
+		if m := pkg.Module; m != nil && m.Main {
 			return source.Module{Path: m.Path, Dir: m.Dir}
 		}
 	}
@@ -56,6 +57,22 @@ func restrict(prog *source.Program, pkg *load.Package) {
 			}
 		case sharesLoopVars:
 			pkg.Info.FileVersions[file.AST] = "go1.22" // nothing can tell the two meanings apart
+		}
+	}
+}
+
+// restrictGenerated adds what holds for parc generate, which writes to one package, under new names.
+func restrictGenerated(pkg *load.Package, named bool) {
+	for _, file := range pkg.Files {
+		switch rival := overtaken(pkg, file); {
+		case file.Fixed != nil:
+		case !named:
+			file.Fixed = &source.Obstacle{Message: "parc generate rewrites one package at a time", Hint: "move that code into this package, or use parc build"}
+		case rival != nil:
+			file.Fixed = &source.Obstacle{
+				Message: fmt.Sprintf("as %s, the file would be initialized after %s", filepath.Base(source.GeneratedFor(file.Path)), filepath.Base(rival.Path)),
+				Hint:    "rename one of the two, or move the init function or the variables to another file",
+			}
 		}
 	}
 }

@@ -6,6 +6,10 @@
 // has taken it, and then its tails; so tails run in order, on the goroutine that would have run them.
 //
 // The process has one budget of GOMAXPROCS cores. A parent that waits lends its core to a worker, and
-// gets it back from the worker that wakes it. A worker with nothing to do exits. The scheduler's
-// lock is taken a few times for each batch, and no shared word is written for each task.
+// gets it back from the worker that wakes it. A worker with nothing to do exits, unless regions follow
+// each other closely; then it first waits a little for the next. The scheduler's lock is taken a few
+// times for each batch, and no shared word is written for each task.
+//
+// The package imports only what fmt does. So importing it too seldom changes the order in which a
+// program's packages are initialized.
 package rt

@@ -1,7 +1,6 @@
 package rt
 
 import (
-	"bytes"
 	"runtime"
 	"sync/atomic"
 	"unsafe"
@@ -22,15 +21,22 @@ func capture(value any) *failure {
 	if _, ok := value.(stopped); ok {
 		return &failure{value: value}
 	}
-	stack := make([]byte, 16<<10)
-	stack = stack[:runtime.Stack(stack, false)]
-	if inner := raised.Load(); inner != nil && identical(inner.value, value) && bytes.Contains(stack, []byte(".(*failure).raise")) {
+	buffer := make([]byte, 16<<10)
+	stack := string(buffer[:runtime.Stack(buffer, false)-1]) // less the last line end
+	if inner := raised.Load(); inner != nil && identical(inner.value, value) && index(stack, ".(*failure).raise") >= 0 {
 		return inner
 	}
-	if at := bytes.Index(stack, []byte("\npanic(")); at >= 0 {
-		stack = stack[at:]
+	return &failure{value, "parc: the panic began in a task, at" + stack[max(0, index(stack, "\npanic(")):]}
+}
+
+// index is strings.Index, which this package does not import.
+func index(s, part string) int {
+	for at := 0; at+len(part) <= len(s); at++ {
+		if s[at:at+len(part)] == part {
+			return at
+		}
 	}
-	return &failure{value, "parc: the panic began in a task, at" + string(bytes.TrimRight(stack, "\n"))}
+	return -1
 }
 
 // identical compares the words of two interfaces, which unlike == cannot panic.

@@ -56,6 +56,8 @@ func alike(a, b int) bool { return max(a, b)-min(a, b) <= a/4 }
 // learn notes how a region went.
 func (h *history) learn(r *region, wall time.Duration) {
 	switch {
+	case r.unwalked:
+		h.judge(r.trips, r.work, 0, 2*wall)
 	case r.splits == 0 && r.worked > 0:
 		h.cost, h.tails = float64(r.work+1)/float64(r.worked), r.recentTails/max(r.recentSize, 1)
 		h.tasks = [2]int{r.worked, h.tasks[0]}

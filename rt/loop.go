@@ -11,14 +11,15 @@ import (
 type Loop[T any] struct {
 	region
 	claims
-	body    func(*Batch[T])
-	batches []*Batch[T] // by place in the window
-	open    *Batch[T]   // being filled by Add
-	size    int         // of the open batch, when full
-	added   int
-	inTail  bool
-	resumed time.Duration // when the head last went on, in a recording
-	feed    *feed[T]      // if the head has a goroutine of its own
+	body      func(*Batch[T])
+	batches   []*Batch[T] // by place in the window
+	open      *Batch[T]   // being filled by Add
+	size      int         // of the open batch, when full
+	added     int
+	inTail    bool
+	resumed   time.Duration // when the head last went on, in a recording
+	inspector *inspector
+	feed      *feed[T] // if the head has a goroutine of its own
 }
 
 // A Batch is the iterations that one call of a loop's body runs.
@@ -230,6 +231,9 @@ func (l *Loop[T]) prepare(yield func([]T) bool) bool {
 		if l.claiming {
 			most = maxClaimedTasks
 		}
+		if l.unwalked && l.site.mode&LateFree != 0 {
+			most = 1 // the next body may need this tail
+		}
 		if recording() {
 			defer l.excuse(now())
 		}
@@ -304,7 +308,7 @@ func (l *Loop[T]) finish(yield func([]T) bool) bool {
 		return false
 	}
 	sched.Lock()
-	l.complete = true
+	l.complete = true // until the next batch is submitted
 	return l.drain(yield, l.next)
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sort"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -12,15 +11,16 @@ import (
 
 // A region is a window of batches, from the oldest that has not retired.
 type region struct {
-	site    Site
-	trips   int // how many tasks there will be, or Unknown
-	workers int
-	serial  int
-	splits  Splits
-	solo    bool   // it runs one batch at a time, to be timed
-	tracked bool   // its workers can find their batch
-	outer   *batch // in which the parent runs, if that is tracked
-	parent  uint64 // the number of that goroutine, in a recording
+	site     Site
+	trips    int // how many tasks there will be, or Unknown
+	workers  int
+	serial   int
+	splits   Splits
+	solo     bool   // it runs one batch at a time, to be timed
+	unwalked bool   // it does so because inspecting its tasks did not pay
+	tracked  bool   // its workers can find their batch
+	outer    *batch // in which the parent runs, if that is tracked
+	parent   uint64 // the number of that goroutine, in a recording
 
 	// The scheduler's lock guards these.
 	window               []*batch // a ring
@@ -103,7 +103,15 @@ func (r *region) submit(b *batch) {
 
 // seqOf returns the batch of a task that has been submitted and has not retired.
 func (r *region) seqOf(task int) int {
-	return r.first + sort.Search(r.next-r.first, func(i int) bool { return r.at(r.first+i).hi > task })
+	lo, hi := r.first, r.next
+	for lo < hi {
+		if middle := (lo + hi) / 2; r.at(middle).hi > task {
+			hi = middle
+		} else {
+			lo = middle + 1
+		}
+	}
+	return lo
 }
 
 // free reports whether a blocked batch may start.

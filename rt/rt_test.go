@@ -1,8 +1,11 @@
 package rt
 
 import (
+	"go/parser"
+	"go/token"
 	"io/fs"
 	"math/rand/v2"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -409,5 +412,24 @@ func TestSourceIsComplete(t *testing.T) {
 	})
 	if embedded, _ := fs.Glob(Source, "*.go"); !slices.Equal(embedded, files) {
 		t.Errorf("embedded %v, want %v", embedded, files)
+	}
+}
+
+func TestImportsOnlyWhatFmtDoes(t *testing.T) {
+	out, err := exec.Command("go", "list", "-deps", "fmt").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	files, _ := fs.Glob(Source, "*.go")
+	for _, name := range files {
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ImportsOnly)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, spec := range file.Imports {
+			if !slices.Contains(strings.Fields(string(out)), strings.Trim(spec.Path.Value, `"`)) {
+				t.Errorf("%s imports %s", name, spec.Path.Value)
+			}
+		}
 	}
 }

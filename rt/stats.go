@@ -4,7 +4,6 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 )
 
@@ -30,8 +29,9 @@ func (s Site) count(more counts, save bool) {
 	stats.Lock()
 	defer stats.Unlock()
 	for rest := s.pos; rest != ""; {
-		var pos string
-		pos, rest, _ = strings.Cut(rest, "\n")
+		end := index(rest+"\n", "\n")
+		pos := rest[:end]
+		rest = rest[min(end+1, len(rest)):]
 		c := stats.sites[pos]
 		if c == nil {
 			if stats.sites == nil {

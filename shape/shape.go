@@ -10,19 +10,23 @@ import (
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/source"
 	"github.com/parc/parc/shape/internal/escape"
 	"github.com/parc/parc/shape/internal/points"
 	"github.com/parc/parc/shape/internal/reach"
 	"github.com/parc/parc/shape/internal/ssg"
 )
 
-// Analyse runs the whole-program analysis. The others run when a question needs them.
-func Analyse(prog heap.Program) (effect.Facts, error) {
-	pts, err := points.Analyse(prog)
+// Analyse runs the whole-program analysis. Each call of the result gives facts for one goroutine, whose
+// other analyses run when a question needs them.
+func Analyse(prog *source.Program) (func() effect.Facts, error) {
+	pts, err := points.Analyse(prog.Heap)
 	if err != nil {
 		return nil, err
 	}
-	return &facts{Result: pts, Analysis: escape.New(pts), ages: map[*heap.Func]*ages{}}, nil
+	return func() effect.Facts {
+		return &facts{Result: pts, Analysis: escape.New(pts, prog.GoRelease), ages: map[*heap.Func]*ages{}}
+	}, nil
 }
 
 type facts struct {
@@ -63,7 +67,7 @@ func (f *facts) IsConstant(a *effect.Access) bool {
 }
 
 func (f *facts) IsFile(a *effect.Access) bool {
-	return (a.Class.Kind == "pointer" || a.Class.Kind == "string") && f.all(a, func(s *heap.Site) bool {
+	return (strings.HasPrefix(a.Class.Kind, heap.Pointer) || a.Class.Kind == "string") && f.all(a, func(s *heap.Site) bool {
 		return s.Kind == heap.World || strings.EqualFold(types.TypeString(s.Layout.Type, nil), "os.File")
 	})
 }
@@ -81,7 +85,8 @@ func (f *facts) all(a *effect.Access, test func(*heap.Site) bool) bool {
 	return true
 }
 
-func (f *facts) Redirected() bool { return f.Acts&heap.Redirect != 0 }
+func (f *facts) Reinterprets() bool { return f.Acts&heap.Unsafe != 0 }
+func (f *facts) Redirected() bool   { return f.Acts&heap.Redirect != 0 }
 
 func (f *facts) about(set *effect.Set) *facts {
 	if f.asked != set {

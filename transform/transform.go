@@ -6,7 +6,12 @@ import (
 	"fmt"
 	"go/ast"
 	"maps"
+	"runtime"
 	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
@@ -17,16 +22,18 @@ import (
 type Runtime struct {
 	Path  string            // by which to import it
 	Files map[string][]byte // by name
+	// Committed is set if it is a folder of the user's, and the new files stand beside the old ones.
+	Committed bool
 }
 
 // Rewrite returns the new text of each file that the plan changes, by path.
 //
 // The result is type-checked. A region whose code fails is a fault in parc; it is dropped from the
 // plan, with that as the reason, so that the build goes on.
-func Rewrite(prog *source.Program, p *plan.Program, runtime Runtime) map[string][]byte {
-	check := newChecker(prog, runtime)
+func Rewrite(prog *source.Program, p *plan.Program, library Runtime) map[string][]byte {
+	check := newChecker(prog, library)
 	for {
-		texts, fault := rewriteAll(prog, p, runtime.Path)
+		texts, fault := rewriteAll(prog, p, write.Options{Runtime: library.Path, Committed: library.Committed})
 		if fault == nil {
 			fault = check.all(texts)
 		}
@@ -71,11 +78,11 @@ func (f *fault) suspects(prog *source.Program, p *plan.Program) []*plan.Region {
 	return slices.Clone(p.Regions)
 }
 
-func rewriteAll(prog *source.Program, p *plan.Program, runtimePath string) (map[*source.File][]byte, *fault) {
-	edits, declared := map[*source.File]*write.Edits{}, map[string]bool{}
+func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (map[*source.File][]byte, *fault) {
+	edits, declared := map[*source.File]*write.Edits{}, declaredNames(prog)
 	in := func(file *source.File) *write.Edits {
 		if edits[file] == nil {
-			edits[file] = &write.Edits{Declared: declared}
+			edits[file] = &write.Edits{Declared: declared[file.Pkg.Dir]}
 		}
 		return edits[file]
 	}
@@ -90,26 +97,57 @@ func rewriteAll(prog *source.Program, p *plan.Program, runtimePath string) (map[
 			e.Holds = append(e.Holds, s)
 		}
 	}
-	texts := map[*source.File][]byte{}
+	byDir := map[string][]*source.File{}
 	for _, file := range sortedFiles(edits) {
-		text, err := rewriteFile(prog, file, *edits[file], runtimePath)
-		if err != nil {
-			return nil, &fault{file: file, message: err.Error()}
-		}
-		texts[file] = text
+		byDir[file.Pkg.Dir] = append(byDir[file.Pkg.Dir], file)
 	}
-	return texts, nil
+	var mu sync.Mutex
+	var packages errgroup.Group
+	var first *fault
+	texts := map[*source.File][]byte{}
+	packages.SetLimit(runtime.GOMAXPROCS(0))
+	for _, files := range byDir {
+		packages.Go(func() error {
+			for _, file := range files { // in order, since each takes names from the next
+				text, err := rewriteFile(prog, file, *edits[file], options)
+				mu.Lock()
+				if texts[file] = text; err != nil && (first == nil || file.Path < first.file.Path) {
+					first = &fault{file: file, message: err.Error()}
+				}
+				mu.Unlock()
+			}
+			return nil
+		})
+	}
+	packages.Wait()
+	return texts, first
+}
+
+// declaredNames returns the names that are declared in each folder, at any level.
+func declaredNames(prog *source.Program) map[string]map[string]bool {
+	names := map[string]map[string]bool{}
+	for _, pkg := range prog.Packages {
+		if names[pkg.Dir] == nil {
+			names[pkg.Dir] = map[string]bool{}
+		}
+		for id := range pkg.Info.Defs {
+			if strings.HasPrefix(id.Name, "par") { // as all generated ones do
+				names[pkg.Dir][id.Name] = true
+			}
+		}
+	}
+	return names
 }
 
 func sortedFiles[V any](m map[*source.File]V) []*source.File {
 	return slices.SortedFunc(maps.Keys(m), func(a, b *source.File) int { return cmp.Compare(a.Path, b.Path) })
 }
 
-func rewriteFile(prog *source.Program, file *source.File, edits write.Edits, runtimePath string) (text []byte, err error) {
+func rewriteFile(prog *source.Program, file *source.File, edits write.Edits, options write.Options) (text []byte, err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("%v", p)
 		}
 	}()
-	return write.File(prog, file, edits, runtimePath)
+	return write.File(prog, file, edits, options)
 }

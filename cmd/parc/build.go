@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -8,6 +9,7 @@ import (
 	"github.com/parc/parc/cmd/parc/internal/gocmd"
 	"github.com/parc/parc/cmd/parc/internal/report"
 	"github.com/parc/parc/frontend"
+	"github.com/parc/parc/internal/cache"
 	"github.com/parc/parc/internal/source"
 )
 
@@ -25,7 +27,7 @@ func build(verb string, args []string) int {
 		fmt.Fprintln(os.Stderr, "parc: coverage counts the original code, so every task is sequential in this build")
 		return inv.Run(nil)
 	}
-	c, err := compile(inv, env, frontend.Config{Tests: verb == "test"})
+	r, err := rewrite(inv, env)
 	var problems *source.Problems
 	if errors.As(err, &problems) && problems.ForGo {
 		status := inv.Run(nil) // so that the message is the one that go gives
@@ -39,8 +41,51 @@ func build(verb string, args []string) int {
 		report.Error(os.Stderr, inv.Dir, err)
 		return failure
 	}
-	if !report.Build(os.Stderr, inv.Dir, c.prog, c.plan) {
+	if os.Stderr.Write(r.Messages); r.Failed {
 		return failure
 	}
-	return inv.Run(c.files)
+	for _, path := range r.Deleted {
+		r.Files[path] = nil
+	}
+	return inv.Run(r.Files)
+}
+
+// A rewriting is all that a build needs of a compilation.
+type rewriting struct {
+	Messages []byte
+	Failed   bool
+	Files    map[string][]byte
+	Deleted  []string
+}
+
+// rewrite compiles the packages, unless they have no annotation or the cache has the result.
+func rewrite(inv *gocmd.Invocation, env gocmd.Env) (*rewriting, error) {
+	r := &rewriting{Files: map[string][]byte{}}
+	inputs, err := list(inv, env, frontend.Config{Tests: inv.Verb == "test"})
+	if err != nil || !inputs.MayHaveTasks() {
+		return r, err
+	}
+	key := cache.NewKey("rewriting")
+	keep := inputs.Describe(key)
+	if keep && key.Get(r) {
+		return r, nil
+	}
+	c, err := compileInputs(inputs, false)
+	if err != nil {
+		return nil, err
+	}
+	var messages bytes.Buffer
+	r.Failed = !report.Build(&messages, inv.Dir, c.prog, c.plan)
+	r.Messages = messages.Bytes()
+	for path, text := range c.files {
+		if text == nil {
+			r.Deleted = append(r.Deleted, path)
+		} else {
+			r.Files[path] = text
+		}
+	}
+	if keep {
+		key.Put(r)
+	}
+	return r, nil
 }

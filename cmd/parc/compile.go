@@ -5,14 +5,18 @@ import (
 	"fmt"
 	goversion "go/version"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/parc/parc/cmd/parc/internal/generate"
 	"github.com/parc/parc/cmd/parc/internal/gocmd"
+	"github.com/parc/parc/cmd/parc/internal/progress"
 	"github.com/parc/parc/depend"
 	"github.com/parc/parc/frontend"
 	"github.com/parc/parc/internal/plan"
@@ -21,10 +25,6 @@ import (
 	"github.com/parc/parc/transform"
 )
 
-// runtimeDir is where the overlay puts the runtime in the user's module. Patterns such as ./... skip
-// a folder that starts with an underscore, and it needs no change to go.mod or vendor.
-const runtimeDir = "_parrt"
-
 // A compilation is the outcome of all stages.
 type compilation struct {
 	prog  *source.Program
@@ -32,30 +32,79 @@ type compilation struct {
 	files map[string][]byte // the overlay
 }
 
-// compile runs the pipeline on the packages of a go command.
-func compile(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config) (*compilation, error) {
+// list finds the packages of a go command.
+func list(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config) (*frontend.Inputs, error) {
 	if err := checkRelease(env.GOVERSION); err != nil {
 		return nil, err
 	}
-	config.Dir, config.Patterns, config.Flags = inv.Dir, inv.Patterns, inv.LoadFlags
-	config.GOROOT, config.GOARCH, config.GOAMD64 = env.GOROOT, env.GOARCH, env.GOAMD64
+	config.Dir, config.Patterns, config.Flags = inv.Dir, inv.Patterns, slices.Concat(inv.LoadFlags, config.Flags)
+	config.GOARCH, config.GOAMD64, config.GOVERSION = env.GOARCH, env.GOAMD64, env.GOVERSION
+	config.Trimpath = inv.Trimpath
 	config.Library = slices.Contains([]string{"plugin", "shared", "c-shared", "c-archive"}, inv.BuildMode)
-	var err error
-	if config.Overlay, err = readOverlay(inv.Overlay); err != nil {
-		return nil, err
-	}
-	prog, err := frontend.Load(config)
+	overlay, err := readOverlay(inv.Overlay)
 	if err != nil {
 		return nil, err
 	}
-	c := &compilation{prog: prog, plan: depend.Plan(prog)}
-	library := transform.Runtime{Path: path.Join(prog.Module.Path, runtimeDir), Files: runtimeFiles()}
-	if c.files = transform.Rewrite(prog, c.plan, library); len(c.files) > 0 {
+	maps.Copy(overlay, config.Overlay)
+	config.Overlay = overlay
+	return frontend.List(config)
+}
+
+// analyse runs the stages up to the plan.
+func analyse(inputs *frontend.Inputs, pictures bool, line *progress.Line) (*compilation, error) {
+	line.Set("loading packages")
+	prog, err := inputs.Load()
+	if err != nil {
+		return nil, err
+	}
+	line.Set("analysing the program")
+	options := depend.Options{Pictures: pictures, Progress: func(done, total int) { line.Set("planned %d of %d tasks", done, total) }}
+	return &compilation{prog: prog, plan: depend.Plan(prog, options)}, nil
+}
+
+// patience is how long parc works before it shows its progress.
+const patience = 2 * time.Second
+
+// compile runs the pipeline on the packages of a go command.
+func compile(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config, pictures bool) (*compilation, error) {
+	inputs, err := list(inv, env, config)
+	if err != nil {
+		return nil, err
+	}
+	return compileInputs(inputs, pictures)
+}
+
+func compileInputs(inputs *frontend.Inputs, pictures bool) (*compilation, error) {
+	line := progress.Start(patience)
+	defer line.Stop()
+	c, err := analyse(inputs, pictures, line)
+	if err != nil {
+		return nil, err
+	}
+	line.Set("writing the parallel code")
+	library := transform.Runtime{Path: path.Join(c.prog.Module.Path, source.OverlaidRuntime), Files: runtimeFiles()}
+	if c.files = transform.Rewrite(c.prog, c.plan, library); len(c.files) > 0 {
 		for name, text := range library.Files {
-			c.files[filepath.Join(prog.Module.Dir, runtimeDir, name)] = text
+			c.files[filepath.Join(c.prog.Module.Dir, source.OverlaidRuntime, name)] = text
 		}
 	}
+	c.restoreOriginals()
 	return c, nil
+}
+
+// restoreOriginals takes the output of parc generate out of the build. What was analysed is the originals,
+// and a build that knows the callers has better plans for them.
+func (c *compilation) restoreOriginals() {
+	for _, pkg := range c.prog.Packages {
+		for _, file := range pkg.Files {
+			if file.SupersededBy == "" {
+				continue
+			}
+			if c.files[file.SupersededBy] = nil; c.files[file.Path] == nil {
+				c.files[file.Path] = generate.Unmasked(file.Text)
+			}
+		}
+	}
 }
 
 // checkRelease refuses a Go whose language and library parc's own type checker may not know.
@@ -71,8 +120,7 @@ func checkRelease(release string) error {
 func readOverlay(backing map[string]string) (map[string][]byte, error) {
 	overlay := map[string][]byte{}
 	for name, file := range backing {
-		if file == "" { // deleted; go/packages can only replace a file
-			overlay[name] = []byte("//go:build ignore\n\npackage ignore\n")
+		if file == "" { // deleted, so go list leaves it out
 			continue
 		}
 		text, err := os.ReadFile(file)

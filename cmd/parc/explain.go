@@ -9,10 +9,11 @@ import (
 
 	"github.com/parc/parc/cmd/parc/internal/report"
 	"github.com/parc/parc/frontend"
+	"github.com/parc/parc/internal/source"
 )
 
 func explain(args []string) int {
-	cmd, config := newCommand("explain"), frontend.Config{Strict: true}
+	cmd, config := newCommand("explain"), frontend.Config{}
 	asJSON, asCode, page, graphs := cmd.Bool("json", false, ""), cmd.Bool("code", false, ""), cmd.place("html"), cmd.place("dot")
 	cmd.BoolVar(&config.AllLoops, "all", false, "")
 	cmd.BoolVar(&config.Tests, "tests", false, "")
@@ -28,7 +29,7 @@ func explain(args []string) int {
 		err = report.CheckPage(cmd.Dir, page.String()) // before the analysis, which may take a while
 	}
 	if err == nil {
-		c, err = compile(cmd.Invocation, cmd.env, config)
+		c, err = compile(cmd.Invocation, cmd.env, config, *page != "" || *graphs != "")
 	}
 	if err == nil {
 		err = savePictures(cmd.Dir, c, page.String(), graphs.String()) // first, since a closed pipe ends the program
@@ -51,7 +52,7 @@ func explain(args []string) int {
 
 func printCode(dir string, c *compilation) (err error) {
 	for _, path := range slices.Sorted(maps.Keys(c.files)) {
-		if err == nil && filepath.Base(filepath.Dir(path)) != runtimeDir {
+		if err == nil && c.files[path] != nil && filepath.Base(filepath.Dir(path)) != source.OverlaidRuntime {
 			_, err = fmt.Printf("// %s\n\n%s", report.Path(dir, path), c.files[path])
 		}
 	}

@@ -23,6 +23,7 @@ The commands are:
 	test      go test, with tasks in parallel
 	install   go install, with tasks in parallel
 	explain   say how each task runs, and why
+	generate  write the parallel code into the module, for go build -tags par
 	study     measure the speedup, and project it to more cores
 	version   print parc's version
 	help      print help for a command, or for the topic "task"
@@ -60,8 +61,24 @@ the reasons for them.
 DIR is created if need be, and other files in it stay. FILE is replaced, unless it
 is a .go file or a directory.
 
-A verdict is static (proven), guarded (proven, given a check at run time) or
-sequential (left as written).
+A verdict is static (proven), guarded (proven, given a check at run time), inspected
+(what it touches is walked at run time first) or sequential (left as written).
+`,
+	"generate": `usage: parc generate [-check] [-default] [-test] [-platforms LIST]
+                     [build flags] [packages]
+
+For //go:generate parc generate. Writes NAME_par.go beside each file with parallel
+tasks, and the runtime into internal/parrt, so that go build -tags par needs no parc.
+It edits only the build constraint of such a file, and removes its own old output.
+Other platforms, and other values of the tags that the code mentions, get the original.
+
+	-check            write nothing, and exit with 1 if anything is stale
+	-default          make the parallel code the default; -tags seq selects the original
+	-test             also write parc_test.go, which fails once the output is stale
+	-platforms LIST   such as linux/amd64,darwin/arm64; by default the current one
+
+Without the other options, -check uses those that the output was written with.
+To run the go command's generate, use go generate.
 `,
 	"study": `usage: parc study [-cores LIST] [-runs N] [-json] [-html FILE] [-compare=false]
                   [build flags] [packages] [-- arguments]

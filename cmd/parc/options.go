@@ -84,7 +84,7 @@ func (c *command) takeOptions(args []string) (rest []string, err error) {
 			i++
 			value = args[i]
 		}
-		if err := option.Value.Set(value); errors.Is(err, errNoPlace) {
+		if err := c.Set(name, value); errors.Is(err, errNoPlace) {
 			return nil, fmt.Errorf("-%s needs a place: the name of a file or a folder", name)
 		} else if err != nil {
 			return nil, fmt.Errorf("-%s cannot be %q: %w", name, value, err)

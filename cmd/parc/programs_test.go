@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"go/format"
 	"os"
 	"os/exec"
@@ -14,9 +15,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rogpeppe/go-internal/diff"
+
 	"github.com/parc/parc/cmd/parc/internal/gocmd"
 	"github.com/parc/parc/frontend"
 	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
 )
 
 // TestPrograms holds each program in testdata/programs to the promise: built by parc, with the race
@@ -63,7 +67,7 @@ func newProgram(t *testing.T, text []byte) *program {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if p.compilation, err = compile(inv, env, frontend.Config{Strict: true}); err != nil {
+	if p.compilation, err = compile(inv, env, frontend.Config{}, false); err != nil {
 		t.Fatal(err)
 	}
 	return p
@@ -137,7 +141,7 @@ func (p *program) checkBehaviour() {
 		{"GOMAXPROCS=1"}, {"GOMAXPROCS=2"}, {"GOMAXPROCS=24"}, {"GOMAXPROCS=8", "PAR_STRESS=1"}, {"GOMAXPROCS=3", "PAR_STRESS=2"},
 	} {
 		if got := p.run("parallel", env...); got != want {
-			p.Fatalf("with %v:\n%+v\nwant:\n%+v", env, got, want)
+			p.Fatalf("with %v:\n%s", env, diff.Diff("plain", fmt.Appendf(nil, "%+v\n", want), "parallel", fmt.Appendf(nil, "%+v\n", got)))
 		}
 	}
 	if len(p.files) > 0 && !bytes.Contains(p.text, []byte("// vet: off")) {
@@ -153,7 +157,7 @@ func (p *program) overlay() string {
 			p.Errorf("%s is not gofmt-clean: %v", filepath.Base(path), err)
 		}
 		name, _ := filepath.Rel(p.dir, path)
-		if filepath.Dir(name) != runtimeDir { // vet needs the runtime's folder to exist
+		if filepath.Dir(name) != source.OverlaidRuntime { // vet needs the runtime's folder to exist
 			name += ".generated"
 			replace[path] = filepath.Join(p.dir, name)
 		}

@@ -67,7 +67,7 @@ func (c *command) eachProgram(line *progress.Line, visit func(context.Context, *
 func (p *candidate) compile(line *progress.Line) error {
 	inv, env, err := p.command.For(p.main.Patterns)
 	if err == nil {
-		p.compilation, err = compile(inv, env, frontend.Config{Strict: true})
+		p.compilation, err = compile(inv, env, frontend.Config{}, false)
 	}
 	if err != nil {
 		return err

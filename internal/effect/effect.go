@@ -65,13 +65,16 @@ type Object struct {
 type Edge struct {
 	From   *Object
 	Offset int
+	Class  heap.Class
 	Tag    *heap.Tag
 }
 
 // Stored is a reference that a cell is given.
 type Stored struct {
 	Offset int
-	Value  *Object
+	heap.Class
+	Value    *Object
+	Interior bool // it may point into the middle of that
 }
 
 // An Anchor is one reference inside a value, and the object that it refers to.
@@ -137,6 +140,8 @@ type Facts interface {
 	IsFile(*Access) bool
 	// Quiet reports whether the goroutines beside one that runs f never act on the outside world.
 	Quiet(f *heap.Func) bool
+	// Reinterprets reports whether the program may view memory as another type.
+	Reinterprets() bool
 	// Redirected reports whether output can run the program's own code or wake its goroutines.
 	Redirected() bool
 	// Unwinding describes what runs if f panics.

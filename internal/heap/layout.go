@@ -26,7 +26,7 @@ type Cell struct {
 
 // A Class is what Go's types tell about a location, whichever object it is in.
 type Class struct {
-	Kind   string // "float64", "pointer", "map entry" and so on
+	Kind   string // "float64", "pointer Node", "map entry" and so on
 	Holder string // the field that it is, Element, or "" if either is possible
 }
 
@@ -40,6 +40,9 @@ const (
 func (c Class) MayAlias(d Class) bool {
 	return c.Kind == d.Kind && (c.Holder == d.Holder || c.Holder == "" || d.Holder == "")
 }
+
+// Pointer begins the Kind of every pointer.
+const Pointer = "pointer"
 
 // Entries is the Kind of every cell of a map, which is read and written as a whole.
 const Entries = "map entry"
@@ -141,9 +144,9 @@ func leafKind(t types.Type) (kind string, pointer bool) {
 	case *types.Basic:
 		return types.Typ[t.Kind()].Name(), t.Kind() == types.UnsafePointer
 	case *types.Pointer:
-		return "pointer", true
+		return Pointer + nameOf(t.Elem()), true
 	case *types.Slice:
-		return "slice", true
+		return "slice" + nameOf(t.Elem()), true
 	case *types.Map:
 		return "map", true
 	case *types.Chan:
@@ -152,4 +155,17 @@ func leafKind(t types.Type) (kind string, pointer bool) {
 		return "function", true
 	}
 	return "interface", true
+}
+
+// nameOf returns what no conversion can change about the elements of a pointer or a slice.
+func nameOf(elem types.Type) string {
+	switch t := types.Unalias(elem).(type) {
+	case *types.Named:
+		return " " + t.Obj().Name()
+	case *types.Basic:
+		return " " + types.Typ[t.Kind()].Name()
+	case *types.Pointer:
+		return " *" + nameOf(t.Elem())
+	}
+	return ""
 }

@@ -5,10 +5,8 @@ import (
 	"go/ast"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"testing"
 
 	"github.com/parc/parc/frontend"
@@ -34,13 +32,11 @@ func LoadFiles(t *testing.T, files map[string]string) *source.Program {
 			t.Fatal(err)
 		}
 	}
-	goroot, err := exec.Command("go", "env", "GOROOT").Output()
+	inputs, err := frontend.List(frontend.Config{Dir: dir, Patterns: []string{"."}, GOARCH: runtime.GOARCH})
 	if err != nil {
 		t.Fatal(err)
 	}
-	prog, err := frontend.Load(frontend.Config{
-		Dir: dir, Patterns: []string{"."}, GOROOT: strings.TrimSpace(string(goroot)), GOARCH: runtime.GOARCH,
-	})
+	prog, err := inputs.Load()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,6 +23,7 @@ type Verdict string
 const (
 	Static     Verdict = "static"
 	Guarded    Verdict = "guarded"
+	Inspected  Verdict = "inspected"
 	Sequential Verdict = "sequential"
 )
 
@@ -127,6 +128,20 @@ type Claim struct {
 	Span  bool // Source is a range of addresses, and not the address of a root
 }
 
+// A Walk claims what a task will touch by following references at run time.
+type Walk struct {
+	From  []Start
+	Paths string // in the notation of rt/paths.go
+	Why   string
+}
+
+// A Start is source for a reference, and the node of the paths that it leads to.
+type Start struct {
+	Node     int
+	Source   string
+	MayPanic bool
+}
+
 // A Part is the code of one task.
 type Part struct {
 	Sites  []token.Pos // the annotated statements in it
@@ -134,6 +149,7 @@ type Part struct {
 	Consts []ast.Stmt        // the constant declarations of the head
 	InBody map[ast.Stmt]bool // the statements, at any depth, that the body runs
 	Claims []Claim
+	Walk   *Walk // after the claims; may be nil
 	Cuts   []*Cut
 
 	Inputs    []Var // set by the head

@@ -8,6 +8,7 @@ import (
 	"go/token"
 	"go/types"
 	"path/filepath"
+	"sync"
 
 	"github.com/parc/parc/internal/heap"
 )
@@ -19,10 +20,12 @@ type Program struct {
 	Tasks       []*Task    // in source order
 	Heap        heap.Program
 	Module      Module // where the runtime goes
+	GoRelease   string // of the go command
 	Fuses       bool   // the target's compiler may fuse x*y + z
 	MergesLoads bool   // but not where it can load z as part of the sum
 
-	files map[*token.File]*File
+	indexFiles sync.Once
+	files      map[*token.File]*File
 }
 
 // A Module is a main module.
@@ -36,6 +39,13 @@ type Package struct {
 	Imports   map[string]*types.Package
 	GoVersion string
 	Sizes     types.Sizes
+
+	Dir          string
+	TrimmedDir   string   // what stands for Dir under -trimpath, if that is on
+	Version      string   // module@version, if it was downloaded or vendored
+	IgnoredFiles []string // that build constraints leave out
+	Named        bool     // on the command line, or a test of one that is
+	UsesCgo      bool
 }
 
 // A File is one source file.
@@ -49,6 +59,8 @@ type File struct {
 	Fixed *Obstacle
 	// Upgrade is set if generated code needs a newer language version than the file has.
 	Upgrade bool
+	// SupersededBy names the output of parc generate that the go command would build in its place, if any.
+	SupersededBy string
 }
 
 // An Obstacle is something that keeps code sequential, and what to do about it.
@@ -71,14 +83,14 @@ type Options struct{ Require, Readahead, Unordered bool }
 
 // FileAt returns the file outside the standard library that holds pos, or nil.
 func (p *Program) FileAt(pos token.Pos) *File {
-	if p.files == nil {
+	p.indexFiles.Do(func() {
 		p.files = map[*token.File]*File{}
 		for _, pkg := range p.Packages {
 			for _, f := range pkg.Files {
 				p.files[p.Fset.File(f.AST.FileStart)] = f
 			}
 		}
-	}
+	})
 	return p.files[p.Fset.File(pos)]
 }
 

@@ -194,7 +194,7 @@ func readPivot() {
 func headAndNext() {
 	first := build[[7]int]()
 	first.next.head = first.head.next
-	//par:task // want sequential "shape analysis cannot show"
+	//par:task // want inspected "shape analysis cannot show"
 	for c := first; c != nil; c = c.next {
 		c.stir()
 	}
@@ -205,7 +205,7 @@ func sharedThroughSlice() {
 	first := build[[8]int]()
 	kept := []*node[[8]int]{first.head.next}
 	first.next.head.next = kept[0]
-	//par:task // want sequential
+	//par:task // want inspected
 	for c := first; c != nil; c = c.next {
 		c.stir()
 	}
@@ -215,7 +215,7 @@ func sharedThroughSlice() {
 func sharedByCopy() {
 	first := build[[9]int]()
 	*first.next.head = *first.head
-	//par:task // want sequential
+	//par:task // want inspected
 	for c := first; c != nil; c = c.next {
 		c.stir()
 	}
@@ -225,7 +225,7 @@ func sharedByCopy() {
 func sharedBetweenRounds() {
 	first := build[[10]int]()
 	for range 2 {
-		//par:task // want sequential
+		//par:task // want inspected
 		for c := first; c != nil; c = c.next {
 			c.stir()
 		}
@@ -239,7 +239,7 @@ func sharedInDefer() {
 	func() {
 		defer func() { first.next.head = first.head }()
 	}()
-	//par:task // want sequential
+	//par:task // want inspected
 	for c := first; c != nil; c = c.next {
 		c.stir()
 	}
@@ -265,7 +265,7 @@ func staleBackLink() {
 	for c := first; c != nil; c = c.next {
 		c.stir()
 	}
-	//par:task // want sequential
+	//par:task // want inspected
 	for c := first; c != nil; c = c.next {
 		for n := c.head; n != nil; n = n.prev {
 			n.x = churn(n.x + c.id)

@@ -92,7 +92,7 @@ func sharedTail() {
 			lists[i].first.next = lists[i-1].first.next
 		}
 	}
-	//par:task // want sequential "reachable from two roots at main.go:92" "give each task an object of its own"
+	//par:task // want inspected "reachable from two roots at main.go:92" "give each task an object of its own"
 	for i, l := range lists {
 		l.stir(i)
 	}
@@ -113,7 +113,7 @@ func sharedInCallee() {
 		lists[i] = newList(i, 3)
 	}
 	graft(lists[3], lists[4], 3)
-	//par:task // want sequential
+	//par:task // want inspected
 	for i, l := range lists {
 		l.stir(i)
 	}
@@ -143,7 +143,7 @@ func sharedByReflection() {
 		roots[i] = &exported{&node{next: &node{}}}
 	}
 	reflect.ValueOf(roots[1]).Elem().Field(0).Set(reflect.ValueOf(roots[2].First))
-	//par:task // want sequential "reflect.ValueOf"
+	//par:task // want inspected "reflect.ValueOf"
 	for i, r := range roots {
 		(&list{first: r.First}).stir(i)
 	}
@@ -176,7 +176,7 @@ func sometimesUndone() {
 		}
 		lists[i] = &list{first: first}
 	}
-	//par:task // want sequential
+	//par:task // want inspected
 	for i, l := range lists {
 		l.stir(i)
 	}

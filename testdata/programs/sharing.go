@@ -41,7 +41,7 @@ func arrayArgument() {
 		owners = append(owners, newOwner())
 	}
 	link([2]*owner{owners[0], owners[1]})
-	//par:task // want sequential
+	//par:task // want inspected
 	for i, o := range owners {
 		o.stir(i)
 	}
@@ -57,7 +57,7 @@ func maybeElsewhere() {
 		p = spare
 	}
 	p.next = nil
-	//par:task // want sequential
+	//par:task // want inspected
 	for i, o := range []*owner{{a}, {b}} {
 		o.stir(i)
 	}
@@ -76,7 +76,7 @@ func duringYield() {
 	} {
 		owners = append(owners, &owner{&cell{next: current}})
 	}
-	//par:task // want sequential
+	//par:task // want inspected
 	for i, o := range owners {
 		o.stir(i)
 	}

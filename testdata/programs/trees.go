@@ -245,7 +245,7 @@ func stirAll[T any](n *tree[T]) {
 
 // One variable stands for all elements of an array, so it is the top of no tree.
 func arrayOfTops(tops [2]*tree[[7]int]) {
-	//par:task // want sequential
+	//par:task // want inspected
 	for _, n := range tops {
 		stirAll(n.left)
 	}

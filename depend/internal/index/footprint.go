@@ -325,6 +325,11 @@ func (f *Footprint) Key() string {
 	return fmt.Sprintf("%s.ValueRoot(%s)", plan.Runtime, f.base)
 }
 
+// Reference returns source for the value of a root, and false if it cannot be written.
+func (f *Footprint) Reference() (string, bool) {
+	return f.base.String(), f.Spellable() && f.base.op != unboxed
+}
+
 // Span returns source for the footprint's addresses, and false if it has none to compare.
 func (f *Footprint) Span() (string, bool) {
 	if !f.array {

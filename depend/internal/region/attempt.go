@@ -18,6 +18,7 @@ type choices struct {
 	drawn        []*ast.CallExpr // calls in top[head] that the head makes too, as rng.Int() in f(rng.Int())
 	holdOutput   bool            // bodies hold their output back
 	claimIndices bool            // tasks claim elements of a shared array one by one
+	inspects     bool            // tasks claim what they touch by walking there
 }
 
 // An attempt divides a candidate into tasks under one set of choices.
@@ -27,11 +28,12 @@ type attempt struct {
 	tasks span // the code that is not the head
 	parts []*part
 
-	views          map[*instance]*view
-	verdicts       map[[2]*touch]verdict
-	forced         map[token.Pos]*plan.Reason // operations that must be in the tail, by position
-	skippedIndices bool
-	ahead, reads   bool // as in plan.Loop
+	views                       map[*instance]*view
+	verdicts                    map[[2]*touch]verdict
+	forced                      map[token.Pos]*plan.Reason // operations that must be in the tail, by position
+	inspectable                 map[*touch]bool
+	skippedIndices, skippedWalk bool
+	ahead, reads                bool // as in plan.Loop
 }
 
 // A part is one task's code while it is being split.
@@ -51,6 +53,7 @@ func (c *candidate) newAttempt(ch choices) *attempt {
 	return &attempt{
 		candidate: c, choices: ch, tasks: spanOf(c.top[ch.head:ch.late]...),
 		views: map[*instance]*view{}, verdicts: map[[2]*touch]verdict{}, forced: map[token.Pos]*plan.Reason{},
+		inspectable: map[*touch]bool{},
 	}
 }
 
@@ -77,15 +80,17 @@ func (t *attempt) guardPos() token.Pos {
 	return t.tasks.from
 }
 
-func (t *attempt) inHead(s ast.Stmt) bool {
-	return t.loop != nil && (t.place[s] < t.head || t.place[s] >= t.late)
+func (t *attempt) inHead(s ast.Stmt) bool { return t.isHeadPlace(t.place[s]) }
+
+func (t *attempt) isHeadPlace(place int) bool {
+	return t.loop != nil && (place < t.head || place >= t.late)
 }
 
 func (t *attempt) isDrawn(pos token.Pos) bool {
 	return slices.ContainsFunc(t.drawn, func(call *ast.CallExpr) bool { return source.Within(pos, call) })
 }
 
-func (t *attempt) byHead(a *touch) bool { return t.inHead(a.stmt) || t.isDrawn(a.pos) }
+func (t *attempt) byHead(a *touch) bool { return t.isHeadPlace(a.place) || t.isDrawn(a.pos) }
 
 // undrawn returns the nodes that are not part of a call that the head makes.
 func (t *attempt) undrawn(nodes []ast.Node) []ast.Node {
@@ -220,12 +225,9 @@ func (t *attempt) speculative(p *part, a *touch) *plan.Reason {
 	return nil
 }
 
-// rivals returns the accesses that can conflict with a, going by reads and writes alone.
+// rivals returns the accesses that can conflict with a, going by reads, writes and types alone.
 func (t *attempt) rivals(a *touch) []*touch {
-	if a.Write {
-		return a.in.touches
-	}
-	return a.in.writes
+	return a.in.rivals(a, t.facts.Reinterprets())
 }
 
 // orderedVariable returns why the use of a variable must wait for earlier tasks, or nil.

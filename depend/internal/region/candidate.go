@@ -24,40 +24,50 @@ import (
 	"github.com/parc/parc/internal/source"
 )
 
-// A Planner plans the regions of one program.
-type Planner struct {
+// An Index is what all planners of a program share. It does not change.
+type Index struct {
 	prog      *source.Program
-	facts     effect.Facts
-	costs     *cost.Model
-	fusion    *fuse.Model
-	functions map[ast.Node]*function
 	marks     map[ast.Stmt][]*heap.Instr // where each statement begins, in each instance
-	unwinding map[*heap.Func]effect.Unwinding
 	annotated map[ast.Stmt]*source.Task
-	recursive map[*heap.Func]bool
-	printers  map[token.Pos]*ast.ExprStmt
+	pictures  bool
 }
 
-// NewPlanner returns the planner for a program.
-func NewPlanner(prog *source.Program, facts effect.Facts) *Planner {
-	p := &Planner{
-		prog: prog, facts: facts, costs: cost.New(facts), fusion: fuse.New(prog, facts), functions: map[ast.Node]*function{},
-		marks: map[ast.Stmt][]*heap.Instr{}, unwinding: map[*heap.Func]effect.Unwinding{},
-		annotated: map[ast.Stmt]*source.Task{}, recursive: map[*heap.Func]bool{}, printers: map[token.Pos]*ast.ExprStmt{},
-	}
+// NewIndex returns the index of a program. With pictures, each result gets one of the heap.
+func NewIndex(prog *source.Program, facts effect.Facts, pictures bool) *Index {
+	x := &Index{prog, map[ast.Stmt][]*heap.Instr{}, map[ast.Stmt]*source.Task{}, pictures}
 	for _, f := range facts.Instances() {
 		for in := range f.Instrs {
 			if in.Op == heap.Mark && !in.Repeats {
-				p.marks[in.Stmt] = append(p.marks[in.Stmt], in)
+				x.marks[in.Stmt] = append(x.marks[in.Stmt], in)
 			}
 		}
 	}
 	for _, task := range prog.Tasks {
 		if !task.Implied {
-			p.annotated[task.Stmt] = task
+			x.annotated[task.Stmt] = task
 		}
 	}
-	return p
+	return x
+}
+
+// A Planner plans regions, on one goroutine. All those of a declaration must go to the same one.
+type Planner struct {
+	*Index
+	facts     effect.Facts
+	costs     *cost.Model
+	fusion    *fuse.Model
+	functions map[ast.Node]*function
+	unwinding map[*heap.Func]effect.Unwinding
+	recursive map[*heap.Func]bool
+	printers  map[token.Pos]*ast.ExprStmt
+}
+
+// NewPlanner returns a planner with facts of its own.
+func NewPlanner(x *Index, facts effect.Facts) *Planner {
+	return &Planner{
+		Index: x, facts: facts, costs: cost.New(facts), fusion: fuse.New(x.prog, facts), functions: map[ast.Node]*function{},
+		unwinding: map[*heap.Func]effect.Unwinding{}, recursive: map[*heap.Func]bool{}, printers: map[token.Pos]*ast.ExprStmt{},
+	}
 }
 
 // A Result is a region and what to tell the user about it, or the reasons why there is none.
@@ -65,17 +75,19 @@ type Result struct {
 	Region  *plan.Region
 	Reasons []plan.Reason
 
-	Guards, Proofs []string
-	Wait           token.Pos
-	MostlyTail     bool
-	Heap           *picture.Graph
+	Guards, Proofs        []string
+	Wait                  token.Pos
+	MostlyTail, Inspected bool
+	Heap                  *picture.Graph
 	// Works reports whether a statement's work is in a body.
 	Works func(ast.Stmt) bool
 }
 
 // illustrated adds a picture of the heap to a result.
 func (c *candidate) illustrated(r *Result) *Result {
-	r.Heap = c.facts.Picture(c.instances[len(c.instances)-1].set)
+	if c.pictures {
+		r.Heap = c.facts.Picture(c.instances[len(c.instances)-1].set)
+	}
 	return r
 }
 

@@ -57,8 +57,7 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 	}
 	region := &plan.Region{File: t.file, Func: t.node, Stmts: replaced}
 	result.Proofs = []string{"escape"}
-	t.findGuards(region, result)
-	if why := t.planStopping(region); why != nil {
+	if why := cmp.Or(t.findGuards(region, result), t.planStopping(region)); why != nil {
 		return refuse(why)
 	}
 	for _, p := range t.parts {

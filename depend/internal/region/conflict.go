@@ -29,6 +29,7 @@ const (
 	comparedOnce           // as two roots
 	claimedRoot            // by each task
 	claimedSpan
+	walked
 )
 
 // An obstacle is why nothing does.
@@ -85,6 +86,9 @@ func (t *attempt) resolve(a, b *touch) verdict {
 		}
 		if !v.meet && !a.Object.Fresh && !b.Object.Fresh {
 			v = t.byShape(a, b, mayClaim, v)
+		}
+		if v.remedy == nil && !v.meet && mayClaim {
+			v = t.byInspection(a, b, v)
 		}
 		t.verdicts[key] = v
 	}

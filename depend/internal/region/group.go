@@ -34,10 +34,17 @@ func (p *Planner) Group(file *source.File, list []ast.Stmt, first int, path []as
 	}
 	var result *Result
 	most := -1.0
-	for _, hold := range slices.Compact([]bool{false, c.printsAnything()}) {
-		t := c.newAttempt(choices{late: len(top), holdOutput: hold})
+	ways := []choices{{late: len(top)}}
+	if c.printsAnything() {
+		ways = append(ways, choices{late: len(top), holdOutput: true})
+	}
+	for i := 0; i < len(ways); i++ {
+		t := c.newAttempt(ways[i])
 		var wait *plan.Reason
 		why := t.settle(func() (why *plan.Reason) { wait, why = t.divideGroup(); return why })
+		if t.skippedWalk {
+			ways = append(ways, choices{late: len(top), holdOutput: t.holdOutput, inspects: true})
+		}
 		if wait == nil {
 			wait = stop
 		}

@@ -32,7 +32,7 @@ func (t *attempt) settledConflicts() (all []settled) {
 	for _, in := range t.instances {
 		for _, a := range in.touches {
 			p := t.partOf(a)
-			if !t.byHead(a) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
+			if a.Object.Fresh && !t.publishedByHead(a) || !t.byHead(a) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
 				continue
 			}
 			for _, b := range t.rivals(a) {
@@ -46,12 +46,14 @@ func (t *attempt) settledConflicts() (all []settled) {
 }
 
 // findGuards turns the remedies into as few checks and claims as will do.
-func (t *attempt) findGuards(region *plan.Region, result *Result) {
-	var checked, claimed []settled
+func (t *attempt) findGuards(region *plan.Region, result *Result) *plan.Reason {
+	var checked, claimed, inspected []settled
 	for _, c := range t.settledConflicts() {
 		switch c.guard {
 		case checkedOnce, comparedOnce:
 			checked = append(checked, c)
+		case walked:
+			inspected = append(inspected, c)
 		case claimedRoot, claimedSpan:
 			claimed = append(claimed, c)
 			continue
@@ -77,12 +79,17 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) {
 	for _, c := range claimed {
 		result.Proofs = appendNew(result.Proofs, c.proof)
 	}
+	region.LateFree = t.tailsNeedClaims(slices.Concat(claimed, inspected))
+	why := t.addInspections(inspected, region, result)
 	for _, p := range t.parts {
 		for _, claim := range p.Claims {
 			result.Guards = appendNew(result.Guards, claim.Why)
 		}
+		if p.Walk != nil {
+			result.Guards = appendNew(result.Guards, p.Walk.Why)
+		}
 	}
-	region.LateFree = t.tailsNeedClaims(claimed)
+	return why
 }
 
 // footprints returns those of the conflicts whose access passes a test, or all.

@@ -27,6 +27,7 @@ type instance struct {
 	touches   []*touch
 	writes    []*touch
 	loads     map[frameInstr][]*touch
+	rivalry   map[rivalKey][]*touch
 	unwinding effect.Unwinding
 
 	// general evaluates addresses in terms of the iteration's number and of what no task changes.
@@ -42,9 +43,10 @@ type frameInstr struct {
 // A touch is an access, placed in the source.
 type touch struct {
 	*effect.Access
-	in   *instance
-	stmt ast.Stmt
-	pos  token.Pos // in stmt, or NoPos if it may be anywhere in it
+	in    *instance
+	stmt  ast.Stmt
+	place int       // of stmt
+	pos   token.Pos // in stmt, or NoPos if it may be anywhere in it
 }
 
 func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
@@ -108,7 +110,7 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 	if in.set, err = c.facts.Effects(region); err != nil {
 		return err
 	}
-	in.touches, in.writes, in.loads = nil, nil, map[frameInstr][]*touch{}
+	in.touches, in.writes, in.loads, in.rivalry = nil, nil, map[frameInstr][]*touch{}, map[rivalKey][]*touch{}
 	type identity struct {
 		top          *heap.Instr
 		object       *effect.Object
@@ -134,7 +136,7 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 			continue
 		}
 		seen[id] = true
-		t := &touch{Access: a, in: in, stmt: a.Top.Stmt}
+		t := &touch{Access: a, in: in, stmt: a.Top.Stmt, place: c.place[a.Top.Stmt]}
 		if source.Within(a.Top.Pos, t.stmt) {
 			t.pos = a.Top.Pos
 		}
@@ -147,6 +149,25 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 	}
 	in.general = c.newView(in, c.names(in, nil))
 	return nil
+}
+
+type rivalKey struct {
+	class heap.Class
+	write bool
+}
+
+// rivals returns the accesses, in order, that write or that a writes, and whose type it may have.
+func (in *instance) rivals(a *touch, anyType bool) []*touch {
+	key, all := rivalKey{a.Class, a.Write}, in.writes
+	if a.Write {
+		all = in.touches
+	}
+	if _, known := in.rivalry[key]; !known {
+		in.rivalry[key] = slices.DeleteFunc(slices.Clone(all), func(b *touch) bool {
+			return !anyType && !a.Class.MayAlias(b.Class)
+		})
+	}
+	return in.rivalry[key]
 }
 
 // writers returns the writes that may change what a load reads.

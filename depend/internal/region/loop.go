@@ -73,6 +73,7 @@ func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {
 // the first, which has no head, falls short.
 func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 	total, most := c.weightOf(c.top...), -1.0
+	var walks []choices // the costliest
 	var try func(choices)
 	try = func(ch choices) {
 		if most*clearlyMore > total {
@@ -90,6 +91,9 @@ func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 		if obstacle == nil && t.bodyWeight(t.parts...) > most*clearlyMore {
 			best, most = t, t.bodyWeight(t.parts...)
 		}
+		if t.skippedWalk {
+			walks = append(walks, ch)
+		}
 		if t.skippedIndices {
 			ch.claimIndices = true
 			try(ch)
@@ -104,6 +108,10 @@ func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 				}
 			}
 		}
+	}
+	for _, ch := range walks {
+		ch.inspects = true
+		try(ch)
 	}
 	return best, shortfall
 }
@@ -271,7 +279,7 @@ func (t *attempt) checkHeadTouch(p *part, a *touch) *plan.Reason {
 func (t *attempt) loopPlan(p *part) *plan.Loop {
 	loop := &plan.Loop{Stmt: t.loop, Head: t.top[:t.head], Drawn: t.drawn, Late: t.top[t.late:], Trips: t.counting.trips, Operand: t.counting.operand}
 	loop.Ahead, loop.Reads = t.ahead, t.reads
-	loop.Counted = t.counting.values != nil && len(loop.Head)+len(loop.Drawn)+len(loop.Late)+len(p.Claims) == 0
+	loop.Counted = t.counting.values != nil && len(loop.Head)+len(loop.Drawn)+len(loop.Late)+len(p.Claims) == 0 && p.Walk == nil
 	t.borrow(p, loop)
 	if !loop.Counted {
 		return loop

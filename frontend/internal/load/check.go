@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/tools/go/packages"
 
 	"github.com/parc/parc/internal/source"
 )
@@ -20,27 +19,41 @@ import (
 // A Package is a listed package with its types.
 type Package struct {
 	*source.Package
-	Listed   *packages.Package
-	Standard bool
-	Open     bool // its function bodies were checked
+	*Listed
+	Open bool // its function bodies were checked
 }
 
 // Check parses and type-checks every package, dependencies first. The predicate says which
 // standard packages are worth opening.
 func (l *Listing) Check(fset *token.FileSet, worthOpening func(path string) bool) ([]*Package, error) {
 	open := l.openSet(worthOpening)
-	files, err := l.parse(fset, open)
+	known := l.findDeclarations(open)
+	if !l.compiled && slices.ContainsFunc(l.All, func(pkg *Listed) bool { return len(pkg.CgoFiles) > 0 && known.stored[pkg] == nil }) {
+		l.compiled = true
+		if err := l.list(); err != nil {
+			return nil, err
+		}
+		return l.Check(fset, worthOpening)
+	}
+	files, err := l.parse(fset, open, known)
 	if err != nil {
 		return nil, err
 	}
-	checked := map[*packages.Package]*Package{}
+	checked, standard := map[*Listed]*Package{}, map[string]*types.Package{"unsafe": types.Unsafe}
 	var all []*Package
 	problems := &source.Problems{ForGo: true}
 	for _, listed := range l.All {
-		pkg := &Package{Listed: listed, Standard: l.Standard(listed), Open: open[listed]}
+		pkg := &Package{Listed: listed, Open: open[listed]}
 		pkg.Package = &source.Package{Imports: map[string]*types.Package{}, Sizes: types.SizesFor("gc", l.GOARCH)}
 		for path, imported := range listed.Imports {
-			pkg.Imports[path] = checked[imported].Types
+			pkg.Package.Imports[path] = checked[imported].Types
+		}
+		checked[listed], all = pkg, append(all, pkg)
+		if known.stored[listed] != nil {
+			if pkg.Types, err = known.read(listed, fset, standard); err != nil {
+				return nil, err
+			}
+			continue
 		}
 		for _, path := range listed.CompiledGoFiles {
 			file := files[path]
@@ -60,8 +73,11 @@ func (l *Listing) Check(fset *token.FileSet, worthOpening func(path string) bool
 				problems.List = append(problems.List, p)
 			}
 		}
-		checked[listed] = pkg
-		all = append(all, pkg)
+		if pkg.Standard && pkg.ID == pkg.PkgPath && pkg.Types != types.Unsafe {
+			if standard[pkg.PkgPath] = pkg.Types; !pkg.Open {
+				known.store(listed, pkg.Types)
+			}
+		}
 	}
 	if len(problems.List) > 0 {
 		return nil, problems
@@ -69,11 +85,11 @@ func (l *Listing) Check(fset *token.FileSet, worthOpening func(path string) bool
 	return all, nil
 }
 
-func (l *Listing) openSet(worthOpening func(string) bool) map[*packages.Package]bool {
-	open := map[*packages.Package]bool{}
-	var visit func(*packages.Package)
-	visit = func(pkg *packages.Package) {
-		if open[pkg] || l.Standard(pkg) && !worthOpening(pkg.PkgPath) {
+func (l *Listing) openSet(worthOpening func(string) bool) map[*Listed]bool {
+	open := map[*Listed]bool{}
+	var visit func(*Listed)
+	visit = func(pkg *Listed) {
+		if open[pkg] || pkg.Standard && !worthOpening(pkg.PkgPath) {
 			return
 		}
 		open[pkg] = true
@@ -82,22 +98,22 @@ func (l *Listing) openSet(worthOpening func(string) bool) map[*packages.Package]
 		}
 	}
 	for _, pkg := range l.All {
-		if !l.Standard(pkg) {
+		if !pkg.Standard {
 			visit(pkg)
 		}
 	}
 	return open
 }
 
-// parse reads every file once. The user's files come first and in order, so that their positions,
+// parse reads every file once. The open files come first and in order, so that their positions,
 // and with them all of parc's output, are the same on every run.
-func (l *Listing) parse(fset *token.FileSet, open map[*packages.Package]bool) (map[string]*source.File, error) {
+func (l *Listing) parse(fset *token.FileSet, open map[*Listed]bool, known declarations) (map[string]*source.File, error) {
 	files := map[string]*source.File{}
 	var closed []*source.File
 	problems := &source.Problems{ForGo: true}
 	for _, pkg := range l.All {
 		for _, path := range pkg.CompiledGoFiles {
-			if files[path] != nil {
+			if files[path] != nil || known.stored[pkg] != nil {
 				continue
 			}
 			file := &source.File{Path: path}
@@ -106,8 +122,12 @@ func (l *Listing) parse(fset *token.FileSet, open map[*packages.Package]bool) (m
 				closed = append(closed, file)
 				continue
 			}
+			mode := parser.ParseComments
+			if pkg.Standard {
+				mode = 0
+			}
 			var list scanner.ErrorList
-			if err := l.parseFile(fset, file, parser.ParseComments); errors.As(err, &list) {
+			if err := l.parseFile(fset, file, mode); errors.As(err, &list) {
 				problems.List = append(problems.List, source.Problem{Pos: list[0].Pos, Message: "syntax error: " + list[0].Msg})
 			} else if err != nil {
 				return nil, err
@@ -132,7 +152,7 @@ func (l *Listing) parse(fset *token.FileSet, open map[*packages.Package]bool) (m
 }
 
 func (l *Listing) parseFile(fset *token.FileSet, file *source.File, mode parser.Mode) (err error) {
-	if file.Text, err = l.Read(file.Path); err == nil {
+	if file.Text, err = l.read(file.Path); err == nil {
 		file.AST, err = parser.ParseFile(fset, file.Path, file.Text, mode|parser.SkipObjectResolution)
 	}
 	return err

@@ -1,20 +1,26 @@
 // Package load lists and type-checks the packages of a build.
 //
 // Only open packages keep their function bodies: all code outside the standard library, and the
-// standard packages that it reaches and that are worth analysing. The rest are checked for their
-// declarations alone, which is several times faster.
+// standard packages that it reaches and that are worth analysing. Of the rest only the declarations
+// matter, and those come from the cache.
+//
+// It asks go list directly. Through go/packages that takes three commands and runs cgo, which alone
+// is more than a build with nothing to do may cost.
 package load
 
 import (
+	"bytes"
+	"encoding/json"
+	"errors"
 	"go/token"
+	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"golang.org/x/tools/go/packages"
 
 	"github.com/parc/parc/internal/source"
 )
@@ -23,57 +29,156 @@ import (
 type Request struct {
 	Dir      string
 	Patterns []string
-	Flags    []string          // for the go command
-	Tests    bool              // also load the packages' tests
-	Overlay  map[string][]byte // contents that replace files on disk
-	GOROOT   string
-	GOARCH   string
+	Flags    []string // for the go command
+	Env      []string // more variables for it
+	Tests    bool     // also load the packages' tests
+	// Overlay has the contents that replace files on disk, as an -overlay among the flags says.
+	Overlay           map[string][]byte
+	GOARCH, GOVERSION string
+}
+
+// A Listed is a package as go list describes it. The names of its files are absolute.
+type Listed struct {
+	ID                string `json:"ImportPath"` // with the test that it is a variant for
+	PkgPath           string `json:"-"`
+	Name, Dir         string
+	Standard, DepOnly bool
+	Module            *Module
+
+	GoFiles, CgoFiles, CompiledGoFiles, IgnoredGoFiles             []string
+	CFiles, CXXFiles, MFiles, FFiles, SFiles, SwigFiles, SysoFiles []string
+
+	Imports   map[string]*Listed `json:"-"`
+	ImportIDs []string           `json:"Imports"`
+	ImportMap map[string]string
+	Error     *struct{ Pos, Err string }
+}
+
+// A Module is the module of a package.
+type Module struct {
+	Path, Version, Dir, GoVersion string
+	Main                          bool
+	Replace                       *Module
+}
+
+const listedFields = "ImportPath,Name,Dir,Standard,DepOnly,Module,GoFiles,CgoFiles,IgnoredGoFiles," +
+	"CFiles,CXXFiles,MFiles,FFiles,SFiles,SwigFiles,SysoFiles,Imports,ImportMap,Error"
+
+// HasForeignCode reports whether the package has files in other languages.
+func (p *Listed) HasForeignCode() bool {
+	return len(slices.Concat(p.CFiles, p.CXXFiles, p.MFiles, p.FFiles, p.SFiles, p.SwigFiles, p.SysoFiles)) > 0
 }
 
 // A Listing is the package graph, before any file is parsed.
 type Listing struct {
 	Request
-	Roots []*packages.Package
-	All   []*packages.Package // dependencies first
+	Roots []*Listed
+	All   []*Listed // dependencies first
+	// Superseded maps each file that parc generate wrote, and that the build would use, to its original.
+	// The listing has the original in its place.
+	Superseded map[string]string
+
+	printed  []byte // by go list
+	compiled bool   // cgo has run
+	texts    map[string][]byte
 }
 
 // List asks the go command for the package graph.
 func List(req Request) (*Listing, error) {
-	roots, err := packages.Load(&packages.Config{
-		Mode: packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles |
-			packages.NeedImports | packages.NeedDeps | packages.NeedModule,
-		Dir:        req.Dir,
-		BuildFlags: req.Flags,
-		Tests:      req.Tests,
-		Overlay:    req.Overlay,
-	}, req.Patterns...)
-	if err != nil {
-		return nil, &source.Problems{List: []source.Problem{{Message: goMessage(err)}}, ForGo: true}
+	l := &Listing{Request: req, texts: map[string][]byte{}}
+	return l, l.list()
+}
+
+func (l *Listing) list() error {
+	args := []string{"list", "-e", "-deps", "-pgo=off", "-test=" + strconv.FormatBool(l.Tests), "-json=" + listedFields}
+	if l.compiled {
+		args = append(args, "-compiled", "-json=CompiledGoFiles")
 	}
-	l := &Listing{Request: req, Roots: roots}
-	problems := &source.Problems{ForGo: true}
-	for pkg := range packages.Postorder(roots) {
-		l.All = append(l.All, pkg)
-		for _, e := range pkg.Errors {
-			p := source.Problem{Pos: position(req.Dir, e.Pos), Message: e.Msg}
-			if !slices.Contains(problems.List, p) { // a test variant repeats them
-				problems.List = append(problems.List, p)
+	cmd := exec.Command("go", slices.Concat(args, l.Flags, []string{"--"}, l.Patterns)...)
+	cmd.Dir = l.Dir
+	cmd.Env = append(cmd.Environ(), l.Env...)
+	var err error
+	l.printed, err = cmd.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		return &source.Problems{List: []source.Problem{{Message: string(bytes.TrimSpace(exit.Stderr))}}, ForGo: true}
+	} else if err != nil {
+		return err
+	}
+	l.Roots, l.All, l.Superseded = nil, nil, map[string]string{}
+	byID, problems := map[string]*Listed{}, &source.Problems{ForGo: true}
+	for decoder := json.NewDecoder(bytes.NewReader(l.printed)); decoder.More(); {
+		pkg := &Listed{}
+		if err := decoder.Decode(pkg); err != nil {
+			return err
+		}
+		if byID[pkg.ID], l.All = pkg, append(l.All, pkg); !pkg.DepOnly {
+			l.Roots = append(l.Roots, pkg)
+		}
+		if e := pkg.Error; e != nil {
+			if p := (source.Problem{Pos: position(l.Dir, e.Pos), Message: e.Err}); !slices.Contains(problems.List, p) {
+				problems.List = append(problems.List, p) // a test variant repeats them
 			}
 		}
 	}
 	if len(problems.List) > 0 {
-		return nil, problems
+		return problems
 	}
-	return l, nil
+	for _, pkg := range l.All {
+		l.resolve(pkg, byID)
+	}
+	l.All = Postorder(l.Roots)
+	return nil
 }
 
-// goMessage strips the wrapping off what the go command printed.
-func goMessage(err error) string {
-	text := err.Error()
-	if _, printed, ok := strings.Cut(text, "stderr: "); ok {
-		text = printed
+// resolve links a package to its imports, and completes the names of its files.
+func (l *Listing) resolve(pkg *Listed, byID map[string]*Listed) {
+	pkg.PkgPath, _, _ = strings.Cut(pkg.ID, " [")
+	pkg.Imports = map[string]*Listed{}
+	paths := map[string]string{}
+	for path, id := range pkg.ImportMap {
+		paths[id] = path
 	}
-	return strings.TrimSpace(text)
+	for _, id := range pkg.ImportIDs {
+		if imported := byID[id]; imported != nil && paths[id] != "" {
+			pkg.Imports[paths[id]] = imported
+		} else if imported != nil {
+			pkg.Imports[id] = imported
+		}
+	}
+	if len(pkg.CgoFiles) == 0 {
+		pkg.CompiledGoFiles = slices.Clone(pkg.GoFiles)
+	}
+	pkg.CompiledGoFiles = slices.DeleteFunc(pkg.CompiledGoFiles, func(name string) bool { return !filepath.IsAbs(name) && filepath.Ext(name) != ".go" })
+	for _, names := range [][]string{pkg.GoFiles, pkg.CgoFiles, pkg.CompiledGoFiles, pkg.IgnoredGoFiles} {
+		for i, name := range names {
+			if !filepath.IsAbs(name) {
+				names[i] = filepath.Join(pkg.Dir, name)
+			}
+		}
+	}
+	if !pkg.Standard {
+		l.useOriginals(pkg)
+	}
+}
+
+// Postorder returns some packages and all that they import, dependencies first.
+func Postorder(roots []*Listed) (all []*Listed) {
+	seen := map[*Listed]bool{}
+	var visit func(*Listed)
+	visit = func(pkg *Listed) {
+		if seen[pkg] {
+			return
+		}
+		seen[pkg] = true
+		for _, path := range slices.Sorted(maps.Keys(pkg.Imports)) {
+			visit(pkg.Imports[path])
+		}
+		all = append(all, pkg)
+	}
+	for _, root := range roots {
+		visit(root)
+	}
+	return all
 }
 
 var positionText = regexp.MustCompile(`^(.*?):(\d+)(?::(\d+))?$`)
@@ -92,31 +197,23 @@ func position(dir, text string) token.Position {
 	return at
 }
 
-// Standard reports whether a package is part of the standard library.
-func (l *Listing) Standard(pkg *packages.Package) bool {
-	return pkg.PkgPath == "unsafe" || pkg.Module == nil &&
-		strings.HasPrefix(pkg.Dir, filepath.Join(l.GOROOT, "src")+string(filepath.Separator))
-}
-
-// Read returns the contents of a file as the build sees it.
-func (l *Listing) Read(path string) ([]byte, error) {
+// read returns the contents of a file as the build sees it.
+func (l *Listing) read(path string) ([]byte, error) {
 	if text, ok := l.Overlay[path]; ok {
+		return text, nil
+	}
+	if text, ok := l.texts[path]; ok {
 		return text, nil
 	}
 	return os.ReadFile(path)
 }
 
-// Any reports whether the text of some file outside the standard library passes the test.
-func (l *Listing) Any(test func([]byte) bool) bool {
-	for _, pkg := range l.All {
-		if l.Standard(pkg) {
-			continue
-		}
-		for _, path := range pkg.GoFiles {
-			if text, err := l.Read(path); err != nil || test(text) {
-				return true
-			}
-		}
+// Read is read for a file outside the standard library. It keeps the text, so that what is analysed is
+// what was hashed, whatever an editor does meanwhile.
+func (l *Listing) Read(path string) ([]byte, error) {
+	text, err := l.read(path)
+	if err == nil {
+		l.texts[path] = text
 	}
-	return false
+	return text, err
 }

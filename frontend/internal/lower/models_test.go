@@ -4,7 +4,6 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
-	"os/exec"
 	"runtime"
 	"slices"
 	"strings"
@@ -55,11 +54,7 @@ var returnsWorld = []string{"log.Default", "math/rand.globalRand", "os.Pipe"}
 
 // loadStandard returns a program that imports the packages.
 func loadStandard(t *testing.T, paths []string) *program {
-	root, err := exec.Command("go", "env", "GOROOT").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	request := load.Request{Patterns: paths, GOROOT: strings.TrimSpace(string(root)), GOARCH: runtime.GOARCH}
+	request := load.Request{Patterns: paths, GOARCH: runtime.GOARCH}
 	listing, err := load.List(request)
 	if err != nil {
 		t.Fatal(err)
@@ -69,7 +64,7 @@ func loadStandard(t *testing.T, paths []string) *program {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return New(prog, pkgs, nil, false).(*program)
+	return New(prog, pkgs, nil, KnownIfLinked).(*program)
 }
 
 func declaredFuncs(p *program) map[string]*ssa.Function {

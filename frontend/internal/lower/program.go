@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"go/token"
 	"go/types"
+	"sync"
 
-	"golang.org/x/tools/go/packages"
 	"golang.org/x/tools/go/ssa"
 	"golang.org/x/tools/go/types/typeutil"
 
@@ -23,6 +23,7 @@ type program struct {
 	packages map[*types.Package]*load.Package
 	markers  *markers
 	layouts  heap.Layouts
+	asking   sync.Mutex // for a layout, once all functions are open
 	roots    heap.Roots
 
 	funcs   map[*ssa.Function]*heap.Func
@@ -38,8 +39,8 @@ type program struct {
 	sealed map[string]bool // the unexported methods that some interface names
 }
 
-// New prepares the heap IR of a program. With library, unseen code may call its main packages.
-func New(prog *source.Program, pkgs []*load.Package, roots []*packages.Package, library bool) heap.Program {
+// New prepares the heap IR of a program.
+func New(prog *source.Program, pkgs []*load.Package, roots []*load.Listed, callers Callers) heap.Program {
 	p := &program{
 		ssa:      ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics|ssa.BuildSerially),
 		packages: map[*types.Package]*load.Package{},
@@ -62,12 +63,17 @@ func New(prog *source.Program, pkgs []*load.Package, roots []*packages.Package, 
 	anything := p.layouts.Of(types.Typ[types.UnsafePointer])
 	p.roots.World = p.newSite(heap.World, anything, token.NoPos)
 	p.roots.Frozen = p.newSite(heap.Frozen, anything, token.NoPos)
-	p.findRoots(pkgs, roots, library)
+	p.findRoots(pkgs, roots, callers)
 	return p
 }
 
-func (p *program) Roots() heap.Roots                { return p.roots }
-func (p *program) Layout(t types.Type) *heap.Layout { return p.layouts.Of(t) }
+func (p *program) Roots() heap.Roots { return p.roots }
+
+func (p *program) Layout(t types.Type) *heap.Layout {
+	p.asking.Lock()
+	defer p.asking.Unlock()
+	return p.layouts.Of(t)
+}
 
 func (p *program) Open(f *heap.Func) {
 	fill := p.pending[f]

@@ -6,8 +6,8 @@ import (
 	"go/types"
 	"maps"
 	"slices"
+	"strings"
 
-	"golang.org/x/tools/go/packages"
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/frontend/internal/load"
@@ -15,17 +15,25 @@ import (
 	"github.com/parc/parc/internal/source"
 )
 
-// findRoots makes the program's entry points. A named package that no main imports is a library,
-// whose exported names anyone may use.
-func (p *program) findRoots(pkgs []*load.Package, roots []*packages.Package, library bool) {
-	var mains []*packages.Package
+// Callers says which of the named packages have exported names that unseen code may use.
+type Callers uint8
+
+const (
+	KnownIfLinked      Callers = iota // those that no main package imports
+	UnknownToLibraries                // all but main packages and tests
+	UnknownEverywhere
+)
+
+// findRoots makes the program's entry points.
+func (p *program) findRoots(pkgs []*load.Package, roots []*load.Listed, callers Callers) {
+	var mains []*load.Listed
 	for _, root := range roots {
-		if root.Name == "main" && !library {
+		if root.Name == "main" && callers != UnknownEverywhere {
 			mains = append(mains, root)
 		}
 	}
 	linked := map[string]bool{}
-	for pkg := range packages.Postorder(mains) {
+	for _, pkg := range load.Postorder(mains) {
 		linked[pkg.PkgPath] = true
 	}
 	var exporting []*load.Package
@@ -43,7 +51,8 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*packages.Package, lib
 			}))
 			fallthrough
 		default:
-			if isLinkedByName(pkg) || slices.Contains(roots, pkg.Listed) && !linked[pkg.Listed.PkgPath] {
+			open := !linked[pkg.PkgPath] || callers == UnknownToLibraries && pkg.Name != "main" && !strings.HasSuffix(pkg.Name, "_test")
+			if isLinkedByName(pkg) || slices.Contains(roots, pkg.Listed) && open {
 				exporting = append(exporting, pkg)
 			}
 		}
@@ -59,7 +68,7 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*packages.Package, lib
 
 // isLinkedByName reports whether assembly, C or a linkname can reach into the package.
 func isLinkedByName(pkg *load.Package) bool {
-	return len(pkg.Listed.OtherFiles) > 0 || slices.ContainsFunc(pkg.Files, func(f *source.File) bool {
+	return pkg.HasForeignCode() || slices.ContainsFunc(pkg.Files, func(f *source.File) bool {
 		return bytes.Contains(f.Text, []byte("\n//go:linkname "))
 	})
 }

@@ -15,11 +15,11 @@ import (
 func (s *solver) exportEdges() {
 	for _, n := range s.nodes {
 		for _, e := range n.edges {
-			n.Edges = append(n.Edges, effect.Edge{From: &e.from.Object, Offset: e.offset, Tag: n.tag})
+			n.Edges = append(n.Edges, effect.Edge{From: &e.from.Object, Offset: e.offset, Class: e.class, Tag: n.tag})
 		}
 		for _, offset := range n.offsets {
 			for _, r := range n.cells[offset] {
-				n.Stored = append(n.Stored, effect.Stored{Offset: offset, Value: &r.node.Object})
+				n.Stored = append(n.Stored, effect.Stored{Offset: offset, Class: n.classes[offset], Value: &r.node.Object, Interior: r.offset != 0})
 				if n.escaped && r.node.kind == inside {
 					r.node.Edges = append(r.node.Edges, effect.Edge{From: &n.Object, Offset: offset})
 				}

@@ -49,10 +49,11 @@ type node struct {
 	kind    kind
 	tag     *heap.Tag
 	escaped bool
-	edges   []edge       // outside edges to it
-	cells   map[int]refs // inside edges from it
-	offsets []int        // the keys of cells, in order
-	branch  *node        // the load node one step from a root that it lies under
+	edges   []edge             // outside edges to it
+	cells   map[int]refs       // inside edges from it
+	classes map[int]heap.Class // of those cells
+	offsets []int              // the keys of cells, in order
+	branch  *node              // the load node one step from a root that it lies under
 
 	frame *frame // in a region, the load that made it
 	load  *step
@@ -112,17 +113,22 @@ func (g *graph) add(dst *refs, offset int, src ...ref) {
 }
 
 // store adds inside edges.
-func (g *graph) store(to ref, values refs) {
+func (g *graph) store(to ref, class heap.Class, values refs) {
 	n := to.node
 	if n.unknown() {
 		to.offset = 0
 	}
 	if n.cells == nil {
-		n.cells = map[int]refs{}
+		n.cells, n.classes = map[int]refs{}, map[int]heap.Class{}
 	}
 	held, ok := n.cells[to.offset]
 	if !ok {
-		n.offsets = append(n.offsets, to.offset)
+		n.offsets, n.classes[to.offset] = append(n.offsets, to.offset), class
+	} else if old := n.classes[to.offset]; old != class {
+		n.classes[to.offset] = heap.Class{} // the node stands for objects of several types
+		if old.Kind == class.Kind {
+			n.classes[to.offset] = heap.Class{Kind: class.Kind}
+		}
 	}
 	g.add(&held, 0, values...)
 	n.cells[to.offset] = held

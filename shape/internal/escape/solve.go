@@ -1,8 +1,6 @@
 package escape
 
 import (
-	"slices"
-
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 )
@@ -122,7 +120,7 @@ func (s *solver) run(fr *frame, st *step) {
 	case heap.Store:
 		if st.Src != 0 {
 			for _, r := range fr.values[st.Addr] {
-				s.store(ref{r.node, r.offset + st.Offset}, fr.values[st.Src])
+				s.store(ref{r.node, r.offset + st.Offset}, st.Class, fr.values[st.Src])
 			}
 		}
 	case heap.Escape:
@@ -140,7 +138,7 @@ func (s *solver) run(fr *frame, st *step) {
 }
 
 func (s *solver) leak(values refs) {
-	s.store(ref{node: s.siteNode(s.points.Prog.Roots().World, static)}, values)
+	s.store(ref{node: s.siteNode(s.points.Prog.Roots().World, static)}, heap.Class{}, values)
 }
 
 func (s *solver) load(fr *frame, st *step, from *node, offset int) {
@@ -205,8 +203,7 @@ func (s *solver) call(fr *frame, st *step) {
 
 func (s *solver) dispatch(fr *frame, st *step, on *node) {
 	try := func(site *heap.Site, self *node) {
-		target := s.points.Prog.Dispatch(site, st.origin)
-		if self != nil && slices.Contains(s.points.Targets(st.origin), target) {
+		if target := s.points.Target(site, st.origin); self != nil && target != nil {
 			s.enter(fr, st, target, ref{node: self})
 		}
 	}

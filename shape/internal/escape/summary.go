@@ -11,15 +11,17 @@ const summaryBudget = 20_000_000
 // An Analysis holds the summaries of one program.
 type Analysis struct {
 	points      *points.Result
+	release     string // of Go
+	inLibrary   bool   // it only makes one summary for the cache
 	bodies      map[*heap.Func]*program
 	summaries   map[*heap.Func]*program
 	summarizing map[*heap.Func]bool
 }
 
 // New returns an analysis that summarizes functions as regions come to need them.
-func New(pts *points.Result) *Analysis {
+func New(pts *points.Result, goRelease string) *Analysis {
 	return &Analysis{
-		points: pts, bodies: map[*heap.Func]*program{},
+		points: pts, release: goRelease, bodies: map[*heap.Func]*program{},
 		summaries: map[*heap.Func]*program{}, summarizing: map[*heap.Func]bool{},
 	}
 }
@@ -50,7 +52,11 @@ func (a *Analysis) summaryOf(f *heap.Func) *program {
 	p, done := a.summaries[f]
 	if !done {
 		a.summaries[f] = nil // stays so if it, or a function below it, is over budget
-		p = a.summarize(f)
+		if a.isLibraryEntry(f) {
+			p = a.librarySummary(f)
+		} else {
+			p = a.summarize(f)
+		}
 		a.summaries[f] = p
 	}
 	if p == nil {
@@ -98,7 +104,7 @@ func (s *solver) condense(root *frame, params []*node) *program {
 	for _, n := range s.nodes {
 		if n.escaped {
 			for _, offset := range n.offsets {
-				c.emit(&heap.Instr{Op: heap.Store, Addr: variable(n), Offset: offset, Src: c.gather(n.cells[offset]), Silent: true})
+				c.emit(&heap.Instr{Op: heap.Store, Addr: variable(n), Offset: offset, Class: n.classes[offset], Src: c.gather(n.cells[offset]), Silent: true})
 			}
 		}
 	}

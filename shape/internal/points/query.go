@@ -55,6 +55,25 @@ func (r *Result) Load(dst, src *Cells, offset int) (grew bool) {
 // Targets returns the functions that a call may run.
 func (r *Result) Targets(call *heap.Instr) []*heap.Func { return r.targets[call] }
 
+// A dispatch is a dynamic call on one kind of receiver.
+type dispatch struct {
+	call *heap.Instr
+	tag  *heap.Tag
+	kind heap.SiteKind // if there is no tag
+}
+
+func newDispatch(on *heap.Site, call *heap.Instr) dispatch {
+	if on.Tag != nil {
+		return dispatch{call: call, tag: on.Tag}
+	}
+	return dispatch{call: call, kind: on.Kind}
+}
+
+// Target returns what a dynamic call runs on an object of the site, or nil if it never meets its like.
+func (r *Result) Target(on *heap.Site, call *heap.Instr) *heap.Func {
+	return r.dispatched[newDispatch(on, call)]
+}
+
 // Callers returns the calls that may run f.
 func (r *Result) Callers(f *heap.Func) []*heap.Instr { return r.funcs[f].callers }
 

@@ -92,6 +92,7 @@ func (r *Result) call(in *heap.Instr, base int) {
 	}
 	r.watch(self, func(cell int) {
 		if target := r.Prog.Dispatch(r.nodes[cell].site, in); target != nil {
+			r.dispatched[newDispatch(r.nodes[cell].site, in)] = target
 			r.insert(r.link(in, target), cell)
 		}
 	})

@@ -38,7 +38,7 @@ type function struct {
 	exposed bool
 }
 
-// A Result is the solved graph.
+// A Result is the solved graph. It no longer changes, so any number of goroutines may ask it.
 type Result struct {
 	Prog  heap.Program
 	Funcs []*heap.Func // reachable, in the order found
@@ -51,6 +51,7 @@ type Result struct {
 	funcs         map[*heap.Func]*function
 	bases         map[*heap.Site]int
 	targets       map[*heap.Instr][]*heap.Func
+	dispatched    map[dispatch]*heap.Func
 	escaped       map[*heap.Site]*heap.Instr
 	resliced      map[*heap.Site]bool
 	describers    map[*heap.Func]*heap.Instr // methods that print a panic's value
@@ -66,7 +67,7 @@ func Analyse(prog heap.Program) (*Result, error) {
 		Prog: prog, edges: map[[2]int]bool{}, funcs: map[*heap.Func]*function{},
 		bases: map[*heap.Site]int{}, targets: map[*heap.Instr][]*heap.Func{},
 		escaped: map[*heap.Site]*heap.Instr{}, resliced: map[*heap.Site]bool{},
-		describers: map[*heap.Func]*heap.Instr{},
+		dispatched: map[dispatch]*heap.Func{}, describers: map[*heap.Func]*heap.Instr{},
 	}
 	roots := prog.Roots()
 	r.world, r.frozen = r.Base(roots.World), r.Base(roots.Frozen)
@@ -82,6 +83,11 @@ func Analyse(prog heap.Program) (*Result, error) {
 		}
 		r.advance()
 	}
+	for _, n := range r.nodes {
+		n.set.IsEmpty() // the first use of a set writes to it
+		n.seen, n.copies, n.watchers = intsets.Sparse{}, nil, nil
+	}
+	r.edges = nil
 	r.findSharing()
 	return r, nil
 }

@@ -3,6 +3,7 @@ package ssg
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/points"
@@ -78,8 +79,9 @@ func fields(pts *points.Result, site *heap.Site) map[int]field {
 	found, seen := map[int]field{}, map[field]int{}
 	for _, offset := range site.Layout.Pointers {
 		cell := site.Layout.Cells[offset]
-		plain := isObject(site) && !cell.Many && cell.Holder != "" && slices.Contains([]string{"pointer", "slice", "map"}, cell.Kind)
-		if elements := site.Tag == nil && !site.Unknown() && cell.Holder == heap.Element && cell.Kind == "pointer"; plain || elements {
+		kind, _, _ := strings.Cut(cell.Kind, " ")
+		plain := isObject(site) && !cell.Many && cell.Holder != "" && slices.Contains([]string{"pointer", "slice", "map"}, kind) && cell.Kind != heap.Entries
+		if elements := site.Tag == nil && !site.Unknown() && cell.Holder == heap.Element && kind == heap.Pointer; plain || elements {
 			f := field{name: cell.Holder, typ: pts.Prog.Layout(cell.Type), many: cell.Many}
 			found[offset] = field{f.name, f.typ, f.many, seen[f]}
 			seen[f]++

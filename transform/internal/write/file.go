@@ -27,13 +27,14 @@ type Edits struct {
 	Regions []*plan.Region
 	Polls   []ast.Node
 	Holds   []*ast.ExprStmt
-	// Declared has the package-level names that generated code has taken so far, in all files.
+	// Declared has the names that the package declares, with those of generated code so far.
 	Declared map[string]bool
 }
 
 // A writer builds the new file out of copies of the old one's nodes.
 type writer struct {
 	Edits
+	Options
 	prog    *source.Program
 	file    *source.File
 	info    *types.Info
@@ -42,32 +43,30 @@ type writer struct {
 	pristine *decorator.Decorator
 	origin   map[dst.Node]ast.Node
 	lines    map[dst.Node]token.Pos // for generated nodes that can be on a stack trace
-	taken    map[string]bool
-	imports  map[string]string // added ones, by path
+	used     map[string]bool        // names, in this file
+	imports  map[string]string      // added ones, by path
 }
 
-// File returns the rewritten text of a file.
-func File(prog *source.Program, file *source.File, edits Edits, runtimePath string) ([]byte, error) {
+// Options say how files are written.
+type Options struct {
+	Runtime string // the path by which to import it
+	// Committed is for files that stand beside the originals, under names of their own.
+	Committed bool
+}
+
+// File returns the rewritten text of a file. It has no build constraint but for a language version.
+func File(prog *source.Program, file *source.File, edits Edits, options Options) ([]byte, error) {
 	w := &writer{
-		Edits: edits, prog: prog, file: file, info: file.Pkg.Info, pristine: decorator.NewDecorator(plainLines(prog.Fset, file)),
-		origin: map[dst.Node]ast.Node{}, lines: map[dst.Node]token.Pos{}, taken: map[string]bool{}, imports: map[string]string{},
+		Edits: edits, Options: options, prog: prog, file: file, info: file.Pkg.Info, pristine: decorator.NewDecorator(plainLines(prog.Fset, file)),
+		origin: map[dst.Node]ast.Node{}, lines: map[dst.Node]token.Pos{}, used: map[string]bool{}, imports: map[string]string{},
 	}
 	for n := range ast.Preorder(file.AST) {
 		if id, ok := n.(*ast.Ident); ok {
-			w.taken[id.Name] = true
+			w.used[id.Name] = true
 		}
 	}
-	for _, pkg := range prog.Packages {
-		if slices.Contains(pkg.Files, file) {
-			for id := range pkg.Info.Defs {
-				w.taken[id.Name] = true
-			}
-		}
-	}
-	maps.Copy(w.taken, edits.Declared)
-	w.runtime = w.addImport(runtimePath, "parrt")
-	upgrade := file.Upgrade && len(edits.Regions) > 0
-	tree, err := w.pristine.DecorateFile(w.withoutDirectives(upgrade))
+	w.runtime = w.addImport(options.Runtime, "parrt")
+	tree, err := w.pristine.DecorateFile(w.withoutDirectives())
 	if err != nil {
 		return nil, err
 	}
@@ -81,10 +80,19 @@ func File(prog *source.Program, file *source.File, edits Edits, runtimePath stri
 	if err != nil {
 		return nil, err
 	}
-	if upgrade { // the file is in this build already, so its own constraint can go
-		text = append([]byte("//go:build go1.23\n\n"), text...)
+	if language := w.language(); language != "" {
+		text = append([]byte("//go:build "+language+"\n\n"), text...)
 	}
 	return w.withLineDirectives(tree, text)
+}
+
+// language returns the version that the file must name, or "". It is in this build already, so the
+// rest of its own constraint can go.
+func (w *writer) language() string {
+	if w.file.Upgrade && len(w.Regions) > 0 {
+		return "go1.23"
+	}
+	return w.file.AST.GoVersion
 }
 
 // plainLines returns a file set that ignores the file's own line directives, as dst needs.
@@ -95,13 +103,14 @@ func plainLines(fset *token.FileSet, file *source.File) *token.FileSet {
 }
 
 // withoutDirectives returns the file's syntax less the comments that would be wrong in the output.
-func (w *writer) withoutDirectives(upgrade bool) *ast.File {
+func (w *writer) withoutDirectives() *ast.File {
 	tree := *w.file.AST
 	tree.Comments = nil
 	for _, group := range w.file.AST.Comments {
 		kept := slices.DeleteFunc(slices.Clone(group.List), func(c *ast.Comment) bool {
 			isConstraint := c.Pos() < tree.Package && (constraint.IsGoBuild(c.Text) || constraint.IsPlusBuild(c.Text))
-			return strings.HasPrefix(c.Text[2:], "line ") && strings.Contains(c.Text, ":") || upgrade && isConstraint
+			isLine := strings.HasPrefix(c.Text[2:], "line ") && strings.Contains(c.Text, ":")
+			return isLine || isConstraint || w.Committed && strings.HasPrefix(c.Text, "//go:generate ")
 		})
 		if len(kept) > 0 {
 			tree.Comments = append(tree.Comments, &ast.CommentGroup{List: kept})
@@ -125,13 +134,15 @@ func (w *writer) print(tree *dst.File) ([]byte, error) {
 	return format.Source(text.Bytes())
 }
 
+func (w *writer) taken(name string) bool { return w.used[name] || w.Declared[name] }
+
 // name returns a name that the file does not use. Regions side by side share their names, and
 // nested ones add their depth.
 func (w *writer) name(base string, depth int) string {
 	if depth > 0 {
 		base += strconv.Itoa(depth + 1)
 	}
-	for w.taken[base] {
+	for w.taken(base) {
 		base += "_"
 	}
 	return base
@@ -140,10 +151,10 @@ func (w *writer) name(base string, depth int) string {
 // unique returns a name that nothing else in the file has or will get.
 func (w *writer) unique(base string) string {
 	name := base
-	for n := 2; w.taken[name]; n++ {
+	for n := 2; w.taken(name); n++ {
 		name = fmt.Sprint(base, n)
 	}
-	w.taken[name] = true
+	w.used[name] = true
 	return name
 }
 

@@ -8,6 +8,7 @@ import (
 	"go/format"
 	"go/parser"
 	"go/token"
+	"path/filepath"
 
 	"github.com/dave/dst"
 )
@@ -56,18 +57,34 @@ func (w *writer) withLineDirectives(tree *dst.File, text []byte) ([]byte, error)
 	}
 	var out bytes.Buffer
 	here := token.Position{Filename: w.file.Path, Line: 1}
+	if w.Committed {
+		here.Filename = "" // it is another file
+	}
 	for i, line := range bytes.SplitAfter(text, []byte("\n")) {
 		if at, ok := wanted[i+1]; ok && (at.Line != here.Line || at.Filename != here.Filename) {
 			if here = at; apart[i+1] {
-				fmt.Fprintf(&out, "//line %s:%d\n\n", at.Filename, at.Line-1)
+				fmt.Fprintf(&out, "%s\n\n", w.directive(at.Filename, at.Line-1))
 			} else {
-				fmt.Fprintf(&out, "//line %s:%d\n", at.Filename, at.Line)
+				fmt.Fprintf(&out, "%s\n", w.directive(at.Filename, at.Line))
 			}
 		}
 		out.Write(line)
 		here.Line++
 	}
 	return format.Source(out.Bytes())
+}
+
+// directive returns the comment that makes the next line one of a file. Committed code names no folder.
+// Under -trimpath the file has the name that go would give it, so that builds in two folders agree.
+func (w *writer) directive(file string, line int) string {
+	switch relative, err := filepath.Rel(filepath.Dir(w.file.Path), file); {
+	case err != nil:
+	case w.Committed:
+		file = filepath.ToSlash(relative)
+	case w.file.Pkg.TrimmedDir != "" && filepath.IsLocal(relative):
+		file = w.file.Pkg.TrimmedDir + "/" + filepath.ToSlash(relative)
+	}
+	return fmt.Sprintf("//line %s:%d", file, line)
 }
 
 func docOf(decl ast.Decl) *ast.CommentGroup {

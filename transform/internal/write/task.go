@@ -264,5 +264,23 @@ func (t *task) claims() stmts {
 		}
 		code = append(code, remark(t.code("%s", call), "Waits for an earlier task unless "+claim.Why+".")...)
 	}
+	if t.Walk != nil {
+		code = append(code, remark(t.walk(), "Waits for an earlier task unless "+t.Walk.Why+".")...)
+	}
 	return code
+}
+
+// walk returns the calls that claim what the task will touch by walking there.
+func (t *task) walk() (code stmts) {
+	for _, from := range t.Walk.From {
+		call := fmt.Sprintf("%s.From(%d, %s.Ref(%s))", t.runner, from.Node, t.runtime, t.source(from.Source))
+		if from.MayPanic {
+			call = fmt.Sprintf("%s.Try(func() { %s })", t.runner, call)
+		}
+		code = append(code, t.code("%s", call)...)
+	}
+	if t.Loop == nil {
+		return append(code, t.code("%s.Inspect(%q, %s)", t.runner, t.Walk.Paths, t.noTails())...)
+	}
+	return append(code, t.at(t.Loop.Stmt.Pos(), t.code("if !%s.Inspect(%q, %s) {\nreturn\n}", t.runner, t.Walk.Paths, t.yield()))...)
 }

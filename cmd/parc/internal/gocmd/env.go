@@ -9,12 +9,12 @@ import (
 )
 
 // Env holds the settings of the go command that parc depends on.
-type Env struct{ GOROOT, GOARCH, GOAMD64, GOFLAGS, GOMODCACHE, GOVERSION string }
+type Env struct{ GOOS, GOARCH, GOAMD64, GOFLAGS, GOVERSION string }
 
 // ReadEnv asks the go command for its settings in dir, whose go.mod may select
 // the toolchain.
 func ReadEnv(dir string) (Env, error) {
-	cmd := exec.Command("go", "env", "-json", "GOROOT", "GOARCH", "GOAMD64", "GOFLAGS", "GOMODCACHE", "GOVERSION")
+	cmd := exec.Command("go", "env", "-json", "GOOS", "GOARCH", "GOAMD64", "GOFLAGS", "GOVERSION")
 	cmd.Dir = dir
 	out, err := cmd.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {

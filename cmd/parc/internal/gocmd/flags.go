@@ -40,7 +40,7 @@ var buildFlags = map[string]traits{
 	"modfile":             valued | loading,
 	"msan":                boolean | loading,
 	"n":                   boolean | compiling,
-	"overlay":             valued | compiling,
+	"overlay":             valued | loading,
 	"p":                   valued | compiling,
 	"pgo":                 valued | compiling,
 	"pkgdir":              valued | compiling,

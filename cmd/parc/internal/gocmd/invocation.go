@@ -25,6 +25,8 @@ type Invocation struct {
 	Overlay map[string]string
 	// Coverage reports whether go will instrument the code for coverage.
 	Coverage bool
+	// Trimpath reports whether -trimpath is on.
+	Trimpath bool
 	// BuildMode is the value of -buildmode, or "".
 	BuildMode string
 	// Versioned reports whether a pattern has an @version, in which case
@@ -91,6 +93,8 @@ func (inv *Invocation) interpret(goflags string) error {
 			inv.Coverage = true
 		case "overlay":
 			overlayFile = s.value
+		case "trimpath":
+			inv.Trimpath = s.value == "true"
 		case "vet":
 			vetList = s.value
 		}

@@ -52,7 +52,7 @@ func Absolute(dir, path string) string {
 }
 
 // writeOverlay stores files in folder, and returns the absolute name of an
-// overlay file that lays them over base.
+// overlay file that lays them over base. A nil content deletes its file.
 func writeOverlay(folder string, base map[string]string, files map[string][]byte) (string, error) {
 	folder, err := filepath.Abs(folder)
 	if err != nil {
@@ -62,6 +62,10 @@ func writeOverlay(folder string, base map[string]string, files map[string][]byte
 	maps.Copy(merged, base)
 	count := 0
 	for path, content := range files {
+		if content == nil {
+			merged[filepath.Clean(path)] = ""
+			continue
+		}
 		// A subfolder for each file keeps the base name, which tools may print.
 		count++
 		backing := filepath.Join(folder, strconv.Itoa(count), filepath.Base(path))
@@ -79,4 +83,18 @@ func writeOverlay(folder string, base map[string]string, files map[string][]byte
 	}
 	file := filepath.Join(folder, "overlay.json")
 	return file, os.WriteFile(file, data, 0o600)
+}
+
+// Lay stores files in a temporary folder, and returns the flag that lays them over the user's own overlay.
+func (inv *Invocation) Lay(files map[string][]byte) (flag string, remove func(), err error) {
+	folder, err := os.MkdirTemp("", "parc-")
+	if err != nil {
+		return "", nil, fmt.Errorf("storing the rewritten files: %w", err)
+	}
+	overlay, err := writeOverlay(folder, inv.Overlay, files)
+	if err != nil {
+		os.RemoveAll(folder)
+		return "", nil, fmt.Errorf("storing the rewritten files: %w", err)
+	}
+	return "-overlay=" + overlay, func() { os.RemoveAll(folder) }, nil
 }

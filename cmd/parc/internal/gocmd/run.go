@@ -33,16 +33,13 @@ func (inv *Invocation) Run(files map[string][]byte) int {
 		overrides = append(overrides, setting{name: "vet", value: "off"})
 	}
 
-	folder, err := os.MkdirTemp("", "parc-")
+	overlay, remove, err := inv.Lay(files)
 	if err != nil {
-		return fail(fmt.Errorf("storing the rewritten files: %w", err))
+		return fail(err)
 	}
-	defer os.RemoveAll(folder)
-	overlay, err := writeOverlay(folder, inv.Overlay, files)
-	if err != nil {
-		return fail(fmt.Errorf("storing the rewritten files: %w", err))
-	}
-	overrides = append(overrides, setting{name: "overlay", value: overlay})
+	defer remove()
+	_, file, _ := splitFlag(overlay)
+	overrides = append(overrides, setting{name: "overlay", value: file})
 	return r.attached(inv.argsWith(overrides...))
 }
 

@@ -15,7 +15,7 @@ func TestScan(t *testing.T) {
 		{"build", "", ""},
 		{"build -o out -v ./a ./b", "./a ./b", ""},
 		{"build --tags x -race -mod=vendor -ldflags -s ./...", "./...", "-tags=x -race=true -mod=vendor"},
-		{"build -race=0 -buildvcs=auto -overlay o.json -- a", "a", "-race=false -buildvcs=auto"},
+		{"build -race=0 -buildvcs=auto -overlay o.json -- a", "a", "-race=false -buildvcs=auto -overlay=o.json"},
 		{"install -buildvcs a", "a", "-buildvcs=true"},
 		{"run -exec wrap . -tags x a.go", ".", ""},
 		{"run a.go b.go arg c.go -h", "a.go b.go", ""},
