@@ -12,6 +12,7 @@ import (
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/source"
 	"github.com/parc/parc/shape/internal/escape"
+	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 	"github.com/parc/parc/shape/internal/reach"
 	"github.com/parc/parc/shape/internal/ssg"
@@ -24,15 +25,19 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 	if err != nil {
 		return nil, err
 	}
+	parallel := mhp.Analyse(pts)
 	return func() effect.Facts {
-		return &facts{Result: pts, Analysis: escape.New(pts, prog.GoRelease), ages: map[*heap.Func]*ages{}}
+		summaries := escape.New(pts, prog.GoRelease)
+		return &facts{Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}, beside: map[*effect.Set]*company{}}
 	}, nil
 }
 
 type facts struct {
 	*points.Result
 	*escape.Analysis
-	ages map[*heap.Func]*ages
+	threads *mhp.Threads
+	ages    map[*heap.Func]*ages
+	beside  map[*effect.Set]*company
 
 	asked  *effect.Set // the region that the oracles are for
 	reach  *reach.Oracle
@@ -90,7 +95,7 @@ func (f *facts) Redirected() bool   { return f.Acts&heap.Redirect != 0 }
 
 func (f *facts) about(set *effect.Set) *facts {
 	if f.asked != set {
-		f.asked, f.reach, f.shapes = set, reach.NewOracle(f.Result, set), ssg.NewOracle(f.Result, set)
+		f.asked, f.reach, f.shapes = set, reach.NewOracle(f.Result, f.threads, set), ssg.NewOracle(f.Result, f.threads, set)
 	}
 	return f
 }

@@ -24,6 +24,7 @@ The commands are:
 	install   go install, with tasks in parallel
 	explain   say how each task runs, and why
 	generate  write the parallel code into the module, for go build -tags par
+	verify    compare the parallel build with the plain one, under many schedules
 	study     measure the speedup, and project it to more cores
 	version   print parc's version
 	help      print help for a command, or for the topic "task"
@@ -79,6 +80,19 @@ Other platforms, and other values of the tags that the code mentions, get the or
 
 Without the other options, -check uses those that the output was written with.
 To run the go command's generate, use go generate.
+`,
+	"verify": `usage: parc verify [-schedules N] [-seed N] [build flags] [packages] [-- arguments]
+
+Runs each main package's plain build, and its parallel one under the race detector and
+many schedules, and compares their output and exit status. On a difference it prints
+the first line that differs and the seed that repeats it, and exits with 1.
+
+	-schedules N   how many to try (default 16)
+	-seed N        try only that one
+
+Lines on which the plain build differs from itself are not compared, and a data race
+that the original code has too is reported as the program's. With a speculative loop,
+only the exit status is compared. Every run gets the same standard input.
 `,
 	"study": `usage: parc study [-cores LIST] [-runs N] [-json] [-html FILE] [-compare=false]
                   [build flags] [packages] [-- arguments]

@@ -99,7 +99,7 @@ func (p *candidate) studyTasks() (tasks []study.Task) {
 	for _, r := range p.plan.Reports {
 		pos := r.Task.Stmt.Pos()
 		task := study.Task{Short: p.prog.Short(pos), Site: study.Site{Pos: report.Position(p.Dir, p.prog.Fset.Position(pos)), Func: r.Task.Func, Verdict: string(r.Verdict)}}
-		if r.Verdict == plan.Sequential {
+		if task.OrderFree = r.Verdict == plan.Speculative; r.Verdict == plan.Sequential {
 			task.Reason = r.Reasons[0].Message
 		}
 		tasks = append(tasks, task)

@@ -21,6 +21,8 @@ type Region struct {
 	Carried []*heap.Instr
 	// Forward replaces loads by the value that the same task has just stored there.
 	Forward map[*heap.Instr]heap.Var
+	// Thread is set if the region is one go statement, and stands for what the goroutine does.
+	Thread bool
 }
 
 // Repeats reports whether an edge from a block to the Header is one that begins another iteration.
@@ -128,18 +130,20 @@ type Facts interface {
 	// MayAlias reports whether two accesses may touch one location, going by when and where
 	// their objects were allocated.
 	MayAlias(a, b *Access) bool
-	// Exposed reports whether an event in f lets other code conflict with the access.
-	Exposed(f *heap.Func, act heap.Act, a *Access) bool
-	// Contended reports whether a goroutine that the program starts may write what an access in f reads.
-	Contended(f *heap.Func, a *Access) bool
+	// Exposed reports whether an event in a region lets other code conflict with the access.
+	Exposed(set *Set, act heap.Act, a *Access) bool
+	// Contended reports whether a goroutine that the program starts may write what an access reads.
+	Contended(*Set, *Access) bool
+	// ThreadsMatter reports whether the answers about a region rest on which goroutines run beside it.
+	ThreadsMatter(*Set) bool
 	// StartsArrays reports whether every slice of the arrays that an access touches starts where they do.
 	StartsArrays(*Access) bool
 	// IsConstant reports whether an access only reads the standard library's tables.
 	IsConstant(*Access) bool
 	// IsFile reports whether an access is to the state of an os.File.
 	IsFile(*Access) bool
-	// Quiet reports whether the goroutines beside one that runs f never act on the outside world.
-	Quiet(f *heap.Func) bool
+	// Quiet reports whether the goroutines beside a region never act on the outside world.
+	Quiet(*Set) bool
 	// Reinterprets reports whether the program may view memory as another type.
 	Reinterprets() bool
 	// Redirected reports whether output can run the program's own code or wake its goroutines.

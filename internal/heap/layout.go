@@ -44,6 +44,10 @@ func (c Class) MayAlias(d Class) bool {
 // Pointer begins the Kind of every pointer.
 const Pointer = "pointer"
 
+// Synchronizer is the Kind of an access that stands for using a Lock, or else an atomic. Whether that
+// orders anything depends on who else can get to it.
+const Synchronizer, Lock = "synchronizer", "lock"
+
 // Entries is the Kind of every cell of a map, which is read and written as a whole.
 const Entries = "map entry"
 

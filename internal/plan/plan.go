@@ -21,10 +21,11 @@ type Program struct {
 type Verdict string
 
 const (
-	Static     Verdict = "static"
-	Guarded    Verdict = "guarded"
-	Inspected  Verdict = "inspected"
-	Sequential Verdict = "sequential"
+	Static      Verdict = "static"
+	Guarded     Verdict = "guarded"
+	Inspected   Verdict = "inspected"
+	Speculative Verdict = "speculative"
+	Sequential  Verdict = "sequential"
 )
 
 // A Report is what the user is told about one task.

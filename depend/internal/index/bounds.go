@@ -88,6 +88,7 @@ func (e *Env) limits(x *Term, facts []fact) (lows, highs []Poly) {
 			lows = append(lows, f.small.plusConst(f.gap-offset))
 		}
 	}
+	highs = append(highs, loop.most...)
 	for i, high := range highs { // the counter takes only every step-th value
 		if distance, known := high.minus(loop.start).constant(); known && loop.step > 1 && distance > 0 {
 			highs[i] = high.plusConst(-(distance % loop.step))

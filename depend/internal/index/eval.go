@@ -46,6 +46,7 @@ type Env struct {
 	terms    map[local]*Term
 	ints     map[local]Poly
 	children map[local][]*effect.Frame
+	ranges   map[*ssa.Function]*ranges
 	serial   int
 }
 
@@ -57,7 +58,7 @@ type local struct {
 
 // NewEnv returns an environment for a scope.
 func NewEnv(scope Scope) *Env {
-	e := &Env{Scope: scope, terms: map[local]*Term{}, ints: map[local]Poly{}, children: map[local][]*effect.Frame{}}
+	e := &Env{Scope: scope, terms: map[local]*Term{}, ints: map[local]Poly{}, children: map[local][]*effect.Frame{}, ranges: map[*ssa.Function]*ranges{}}
 	for _, f := range scope.Set.Frames[1:] {
 		if call, ok := f.Call.SSA.(*ssa.Call); ok {
 			key := local{f.Parent, call}

@@ -26,6 +26,11 @@ func (e *Env) integer(f *effect.Frame, v ssa.Value) Poly {
 		if p, ok = e.arithmetic(f, v); !ok || !p.modest() {
 			p = atom(e.term(f, v))
 		}
+		if t, offset, _ := p.single(); t != nil && offset == 0 && t.loop == nil && t.traits&unfixed != 0 && !e.outside(f, v) {
+			if counter, ok := e.bounded(v); ok {
+				p = counter
+			}
+		}
 		e.ints[key] = p
 	}
 	return p
@@ -148,6 +153,7 @@ type induction struct {
 	start Poly
 	step  int64
 	limit ssa.Value // set if every way into the loop's body tests that it is below this
+	most  []Poly    // if it is no counter, but any value from start up to this
 }
 
 func (e *Env) phi(f *effect.Frame, phi *ssa.Phi) (Poly, bool) {
@@ -171,7 +177,7 @@ func (e *Env) phi(f *effect.Frame, phi *ssa.Phi) (Poly, bool) {
 	}
 	t := e.opaque(phi.Type(), inner)
 	t.traits &^= nameless // its bounds stand in for it
-	t.loop = &induction{f, start, c, limit}
+	t.loop = &induction{frame: f, start: start, step: c, limit: limit}
 	return atom(t), true
 }
 

@@ -1,9 +1,9 @@
 // Package index describes the addresses that a task touches as expressions of the source.
 //
 // Integers are polynomials over terms: variables, lengths, loads that no task can change, and loop
-// counters. The counters of a task's own loops get ranges, as in generalized constant propagation
-// (Lam, section 5.3): a counter only moves one way from its start, and the branches that dominate
-// an access bound it on the other side. The bounds are symbolic, so no widening is needed.
+// counters. A counter of a task's own loop only moves one way from its start, and the branches that
+// dominate an access bound it on the other side; those bounds are symbolic. Any other integer that is
+// not understood may still have constant bounds, from the range analysis in ranges.go.
 //
 // An access then has footprints: the object behind a pointer, or elements of an array given by a
 // first index and a count and stride for each loop. Two footprints are apart by arithmetic, or by a

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"slices"
 
+	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
@@ -59,6 +60,13 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 	result.Proofs = []string{"escape"}
 	if why := cmp.Or(t.findGuards(region, result), t.planStopping(region)); why != nil {
 		return refuse(why)
+	}
+	if slices.ContainsFunc(t.instances, func(in *instance) bool {
+		return t.facts.ThreadsMatter(in.set) || in.locks && slices.ContainsFunc(in.touches, func(a *touch) bool {
+			return a.Class.Kind == heap.Synchronizer && t.partOf(a) != nil && t.partOf(a).runsInBody(a.stmt, a.pos)
+		})
+	}) {
+		result.Proofs = append(result.Proofs, "mhp")
 	}
 	for _, p := range t.parts {
 		region.Parts = append(region.Parts, p.Part)

@@ -19,7 +19,7 @@ func (c *candidate) exposes(in *instance, e *effect.Event, a *effect.Access) boo
 	if e.Act == heap.Resumes {
 		return !c.facts.IsConstant(a)
 	}
-	return !c.isFreeRead(e) && c.facts.Exposed(in.fn, e.Act, a)
+	return !c.isFreeRead(e) && c.facts.Exposed(in.set, e.Act, a)
 }
 
 // consumesInput reports whether an access is the moving on of a file that is read.
@@ -54,7 +54,7 @@ func (t *attempt) receivesUnseen(p *part) bool {
 		}
 	}
 	return p.exit == nil && !t.facts.Redirected() &&
-		!slices.ContainsFunc(t.instances, func(in *instance) bool { return !in.unwinding.Silent() || !t.facts.Quiet(in.fn) })
+		!slices.ContainsFunc(t.instances, func(in *instance) bool { return !in.unwinding.Silent() || !t.facts.Quiet(in.set) })
 }
 
 // checkLeftBehind makes sure that a head on its own goroutine shares no variable with the code

@@ -32,6 +32,7 @@ type instance struct {
 
 	// general evaluates addresses in terms of the iteration's number and of what no task changes.
 	general *view
+	locks   bool // it uses locks or atomics
 	asking  bool // in rewriters
 }
 
@@ -128,6 +129,11 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 			}
 			continue
 		}
+		if a.Class.Kind == heap.Synchronizer {
+			if in.locks = true; !a.Object.Fresh && c.synchronizes(in, a) {
+				in.set.Events = append(in.set.Events, &effect.Event{Act: heap.Sync, What: "uses a lock or an atomic that must keep its place", Top: a.Top, At: a.At})
+			}
+		}
 		id := identity{a.Top, a.Object, a.Offset, a.Class, a.Write, a.Grows, frameInstr{}, a.Arg}
 		if a.Via != nil {
 			id.via = frameInstr{a.Frame, a.Instr.SSA}
@@ -170,6 +176,13 @@ func (in *instance) rivals(a *touch, anyType bool) []*touch {
 	return in.rivalry[key]
 }
 
+// synchronizes reports whether the use of a lock or an atomic is an ordering point. If no other goroutine
+// can use it meanwhile, it is only an access. But a task past an exit must not be left waiting for one.
+func (c *candidate) synchronizes(in *instance, a *effect.Access) bool {
+	blocks := a.Class.Holder == heap.Lock && c.loop != nil && len(c.exits(c.top)) > 0
+	return blocks || c.facts.Exposed(in.set, heap.Sync, a)
+}
+
 // writers returns the writes that may change what a load reads.
 func (c *candidate) writers(in *instance, frame *effect.Frame, load ssa.Instruction) []*touch {
 	var found []*touch
@@ -193,7 +206,7 @@ func (c *candidate) stable(in *instance, frame *effect.Frame, load ssa.Instructi
 // does not exist before the task does.
 func (c *candidate) isExposed(in *instance, reads []*touch) bool {
 	return slices.ContainsFunc(reads, func(read *touch) bool {
-		racy := c.facts.Contended(in.fn, read.Access) && !in.surelyRuns(read)
+		racy := c.facts.Contended(in.set, read.Access) && !in.surelyRuns(read)
 		return racy || read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool { return c.exposes(in, e, read.Access) })
 	})
 }

@@ -18,7 +18,8 @@ type function struct {
 	addressed map[*types.Var]token.Pos
 	pointedTo map[*types.Var]token.Pos    // the same, not counting captures
 	assigned  map[*types.Var][]*ast.Ident // each change after its declaration, in whole or in part
-	hoisted   map[*types.Var]bool         // a group declares them first, and assigns them later
+	liveness  *liveness
+	hoisted   map[*types.Var]bool // a group declares them first, and assigns them later
 }
 
 func newFunction(file *source.File, node, outermost ast.Node) *function {

@@ -6,33 +6,13 @@ import (
 	"go/types"
 	"slices"
 
-	"golang.org/x/tools/go/ssa"
-
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
 
 // isScratch reports whether no value of an outer variable lasts from one iteration to the next, or
-// to the normal end of the loop. SSA has a phi wherever one does.
-func (c *candidate) isScratch(v *types.Var) bool {
-	for _, in := range c.instances {
-		for _, block := range in.fn.SSA.Blocks {
-			for _, instr := range block.Instrs {
-				phi, ok := instr.(*ssa.Phi)
-				if !ok || phi.Pos() != v.Pos() {
-					continue
-				}
-				fromLoop := slices.ContainsFunc(block.Preds, func(pred *ssa.BasicBlock) bool {
-					return in.inside[pred.Instrs[len(pred.Instrs)-1]]
-				})
-				if block == in.header || !in.inside[phi] && fromLoop {
-					return false
-				}
-			}
-		}
-	}
-	return v.Kind() != types.ResultVar
-}
+// to the normal end of the loop.
+func (c *candidate) isScratch(v *types.Var) bool { return !c.live().at(c.live().repeats, c.loop, v) }
 
 // setByHead reports whether each iteration gets its own value of a variable from the head.
 func (t *attempt) setByHead(v *types.Var) bool {
@@ -239,8 +219,8 @@ func (t *attempt) findVariables(p *part) *plan.Reason {
 	}
 	if t.loop == nil {
 		for _, v := range t.setInBody(p, p.span.to) {
-			used, saved[v] = append(used, v), saved[v] || t.bodyEnds(p)
-			if t.bodyEnds(p) {
+			needed := t.bodyEnds(p) && t.live().at(t.live().after, p.Stmts[len(p.Stmts)-1], v)
+			if used, saved[v] = append(used, v), saved[v] || needed; needed {
 				p.Commits = append(p.Commits, plan.Var{Var: v, Scope: plan.Outer})
 			}
 		}
@@ -254,7 +234,7 @@ func (t *attempt) findVariables(p *part) *plan.Reason {
 			p.Inputs = append(p.Inputs, crossing)
 		case t.isPrivate(p, v):
 			p.Privates = append(p.Privates, crossing)
-			if !p.span.has(v.Pos()) {
+			if needed := t.live().at(t.live().before, p.Stmts[0], v); !p.span.has(v.Pos()) && (needed || saved[v] || t.checkSpellable(v, t.start) != nil) {
 				p.Snapshots = append(p.Snapshots, crossing)
 			}
 		case !p.span.has(v.Pos()):

@@ -24,6 +24,12 @@ func (l *body) callSite(site ssa.CallInstruction, mode heap.Mode) value {
 		}
 		result, in = l.call(l.prog.lateBuiltin(callee.Name(), site, args), nil, args...)
 	case *ssa.Function:
+		if name := callee.String(); mode == heap.Now && (name == "(*sync.WaitGroup).Go" || name == errgroup+"Go") {
+			return l.fork(callee, args[0], args[1])
+		} else if mode == heap.Now && name == errgroup+"Wait" {
+			l.call(l.prog.function(callee), results, args...)
+			return l.world(results) // where fork has put the errors
+		}
 		result, in = l.call(l.callee(callee, common), results, args...)
 	case *ssa.MakeClosure:
 		result, in = l.invoke(l.value(callee), "", results, args...)
@@ -37,6 +43,26 @@ func (l *body) callSite(site ssa.CallInstruction, mode heap.Mode) value {
 	}
 	in.Mode = mode
 	return result
+}
+
+const errgroup = "(*golang.org/x/sync/errgroup.Group)."
+
+// fork lowers a group's Go as a go statement, so that each call is a thread of its own. An errgroup does
+// the rest of what it does with no function, and the error is left to the world.
+func (l *body) fork(method *ssa.Function, group, f value) value {
+	l.perform(heap.Sync, "starts a goroutine")
+	if l.prog.hasBody(method) {
+		l.call(l.prog.function(method), nil, group, l.zero(f.typ))
+	}
+	_, in := l.call(l.prog.synthetic(l.instr, "a goroutine", func(b *builder) {
+		b.fn.Exact = true
+		_, args := b.declare([]types.Type{f.typ})
+		failure, _ := b.invoke(args[0], "", f.typ.Underlying().(*types.Signature).Results())
+		b.escape(failure, "is returned to an errgroup")
+		b.emit(&heap.Instr{Op: heap.Return})
+	}), nil, f)
+	in.Mode = heap.Concurrent
+	return value{}
 }
 
 // lateBuiltin returns a function for a builtin that is deferred or started as a goroutine.

@@ -4,22 +4,32 @@ import "github.com/parc/parc/internal/heap"
 
 // syncModels keep the object around a lock from escaping to the world.
 var syncModels = table{
-	"(*sync.Mutex).Lock":      {does(heap.Sync)},
-	"(*sync.Mutex).TryLock":   {does(heap.Sync)},
-	"(*sync.Mutex).Unlock":    {does(heap.Sync)},
-	"(*sync.RWMutex).Lock":    {does(heap.Sync)},
-	"(*sync.RWMutex).Unlock":  {does(heap.Sync)},
-	"(*sync.RWMutex).RLock":   {does(heap.Sync)},
-	"(*sync.RWMutex).RUnlock": {does(heap.Sync)},
+	"(*sync.Mutex).Lock":      locks,
+	"(*sync.Mutex).TryLock":   locks,
+	"(*sync.Mutex).Unlock":    locks,
+	"(*sync.RWMutex).Lock":    locks,
+	"(*sync.RWMutex).TryLock": locks,
+	"(*sync.RWMutex).Unlock":  locks,
+	"(*sync.RWMutex).RLock":   {synchronizes(heap.Load, heap.Lock)},
+	"(*sync.RWMutex).RUnlock": {synchronizes(heap.Load, heap.Lock)},
 	"(*sync.WaitGroup).Add":   {does(heap.Sync)},
 	"(*sync.WaitGroup).Done":  {does(heap.Sync)},
 	"(*sync.WaitGroup).Wait":  {does(heap.Sync)},
 	"(*sync.Once).Do":         {does(heap.Sync), calls(1)},
 }
 
-// atomicModels cover the cells that hold no reference. Each is an ordering point all the same.
+var locks = model{synchronizes(heap.Store, heap.Lock), writes(0)}
+
+// synchronizes uses the lock or the atomic in the first parameter.
+func synchronizes(op heap.Op, what string) step {
+	return func(m *modeller) {
+		m.emit(&heap.Instr{Op: op, Addr: m.args[0].ref(), Class: heap.Class{Kind: heap.Synchronizer, Holder: what}, Act: heap.Sync})
+	}
+}
+
+// atomicModels cover the cells that hold no reference.
 func atomicModels() table {
-	load, change := model{does(heap.Sync), reads(0)}, model{does(heap.Sync), updates(0)}
+	load, change := model{synchronizes(heap.Load, "atomic"), reads(0)}, model{synchronizes(heap.Store, "atomic"), updates(0)}
 	t := table{}
 	for _, kind := range []string{"Int32", "Int64", "Uint32", "Uint64", "Uintptr"} {
 		t["sync/atomic.Load"+kind], t["(*sync/atomic."+kind+").Load"] = load, load

@@ -44,7 +44,7 @@ func (s *solver) findPublishers(root *frame) {
 	for _, fr := range s.frames {
 		for _, st := range fr.steps {
 			toOutside := st.Op == heap.Store && slices.ContainsFunc(fr.values[st.Addr], func(r ref) bool { return r.node.kind != inside })
-			if toOutside || st.Op == heap.Escape || st.Mode == heap.Concurrent {
+			if toOutside || st.Op == heap.Escape || st.Mode == heap.Concurrent && !s.region.Thread {
 				publish(fr.values[st.Src], fr.top(st))
 				for _, v := range st.Args {
 					publish(fr.values[v], fr.top(st))

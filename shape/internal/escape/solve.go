@@ -188,7 +188,7 @@ func (s *solver) loadNode(fr *frame, st *step, from *node, offset int) *node {
 func (s *solver) call(fr *frame, st *step) {
 	self := fr.values[st.Args[0]]
 	switch {
-	case st.Mode == heap.Concurrent, st.Mode == heap.Deferred && s.region != nil && fr.parent == nil:
+	case st.Mode == heap.Concurrent && (s.region == nil || !s.region.Thread || fr.parent != nil), st.Mode == heap.Deferred && s.region != nil && fr.parent == nil:
 		for _, v := range st.Args { // the call runs elsewhere, or after the region
 			s.leak(fr.values[v])
 		}

@@ -1,6 +1,8 @@
 package points
 
 import (
+	"slices"
+
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 )
@@ -10,33 +12,23 @@ type sharing struct {
 	foreign     map[*heap.Func]bool // may run on another goroutine, or be called by the world
 	global      SiteSet             // reachable from package variables
 	passed      SiteSet             // reachable from the arguments of a go statement
-	spawns      bool                // the program has a go statement
-	others, all *footprint          // of the foreign functions, and of every function
+	others, all *Footprint          // of the foreign functions, and of every function
 }
 
-// A footprint is what some functions may touch and do.
-type footprint struct {
+// A Footprint is what some functions may touch and do.
+type Footprint struct {
 	reads, writes map[heap.Class]*Cells
 	acts          heap.Act
 }
 
 func (r *Result) findSharing() {
 	r.foreign, r.global, r.passed = map[*heap.Func]bool{}, SiteSet{}, SiteSet{}
-	var entries []*heap.Func
-	for _, f := range r.Funcs {
-		if r.IsEntry(f) {
-			entries = append(entries, f)
-		}
-		for in := range f.Instrs {
-			if in.Op == heap.Call && in.Mode == heap.Concurrent {
-				r.spawns = true
-				for v := range in.Uses {
-					r.SpreadVar(r.passed, f, v)
-				}
-			}
+	for _, in := range r.Spawns {
+		for v := range in.Uses {
+			r.SpreadVar(r.passed, in.Func, v)
 		}
 	}
-	foreign := r.Closure(entries...)
+	foreign := r.Closure(r.Entries...)
 	for _, f := range foreign {
 		r.foreign[f] = true
 	}
@@ -45,7 +37,7 @@ func (r *Result) findSharing() {
 			r.Spread(r.global, site)
 		}
 	}
-	r.others, r.all = r.footprint(foreign), r.footprint(r.Funcs)
+	r.others, r.all = r.Footprint(foreign, nil), r.Footprint(r.Funcs, nil)
 }
 
 // IsEntry reports whether a go statement or the world may call f.
@@ -58,6 +50,16 @@ func (r *Result) IsEntry(f *heap.Func) bool {
 	return r.funcs[f].exposed
 }
 
+// Starts reports whether f is a main function, a callback, or the function of a go statement other than
+// some that are taken as calls.
+func (r *Result) Starts(f *heap.Func, inlined map[*heap.Instr]bool) bool {
+	return r.funcs[f].exposed || slices.Contains(r.Prog.Roots().Mains, f) ||
+		slices.ContainsFunc(r.funcs[f].callers, func(call *heap.Instr) bool { return call.Mode == heap.Concurrent && !inlined[call] })
+}
+
+// CalledByWorld reports whether code that is not analysed may call f.
+func (r *Result) CalledByWorld(f *heap.Func) bool { return r.funcs[f].exposed }
+
 // Foreign reports whether f may run below an entry.
 func (r *Result) Foreign(f *heap.Func) bool { return r.foreign[f] }
 
@@ -67,12 +69,13 @@ func (r *Result) BelowGlobal(s *heap.Site) bool { return r.global[s] }
 // Passed reports whether a go statement may hand the site's objects to a new goroutine.
 func (r *Result) Passed(s *heap.Site) bool { return r.passed[s] }
 
-func (r *Result) footprint(funcs []*heap.Func) *footprint {
-	fp := &footprint{reads: map[heap.Class]*Cells{}, writes: map[heap.Class]*Cells{}}
+// Footprint returns that of some functions. Of their accesses it counts those that pass a test, or all.
+func (r *Result) Footprint(funcs []*heap.Func, counts func(*heap.Instr) bool) *Footprint {
+	fp := &Footprint{reads: map[heap.Class]*Cells{}, writes: map[heap.Class]*Cells{}}
 	for _, f := range funcs {
 		for in := range f.Instrs {
 			fp.acts |= in.Act
-			if in.Silent || in.Op != heap.Load && in.Op != heap.Store {
+			if in.Silent || in.Op != heap.Load && in.Op != heap.Store || counts != nil && !counts(in) {
 				continue
 			}
 			byClass := fp.reads
@@ -81,6 +84,7 @@ func (r *Result) footprint(funcs []*heap.Func) *footprint {
 			}
 			if byClass[in.Class] == nil {
 				byClass[in.Class] = new(Cells)
+				byClass[in.Class].IsEmpty() // the first use of a set writes to it
 			}
 			r.Move(byClass[in.Class], r.Of(f, in.Addr), in.Offset)
 		}
@@ -97,9 +101,9 @@ func (r *Result) touches(byClass map[heap.Class]*Cells, a *effect.Access) bool {
 	return false
 }
 
-// Exposed reports whether code that runs during an act of f may conflict with the access: code that
-// is not analysed, a callback of it, or another goroutine.
-func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
+// Exposed reports whether code that runs during an act may conflict with the access: code that is not
+// analysed, or the callbacks and goroutines with the given footprint.
+func (r *Result) Exposed(fp *Footprint, act heap.Act, a *effect.Access) bool {
 	if r.Acts&heap.Redirect != 0 && act&heap.Output != 0 {
 		act |= heap.Opaque
 	}
@@ -109,7 +113,6 @@ func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
 	if r.InWorld(&a.Places) || a.Write && a.Places.Has(r.frozen) {
 		return true
 	}
-	fp := r.beside(f)
 	for _, site := range r.Each(&a.Places) {
 		if r.global[site] || r.passed[site] {
 			return r.touches(fp.writes, a) || a.Write && r.touches(fp.reads, a)
@@ -118,21 +121,16 @@ func (r *Result) Exposed(f *heap.Func, act heap.Act, a *effect.Access) bool {
 	return false
 }
 
-// Contended reports whether a goroutine that the program starts may write what an access in f reads.
-func (r *Result) Contended(f *heap.Func, a *effect.Access) bool {
-	return r.spawns && !r.InWorld(&a.Places) && r.Exposed(f, heap.Sync, a)
-}
-
-// beside returns what may run beside f, or be called back during it.
-func (r *Result) beside(f *heap.Func) *footprint {
+// Beside returns what may run beside f, or be called back during it.
+func (r *Result) Beside(f *heap.Func) *Footprint {
 	if r.foreign[f] {
 		return r.all
 	}
 	return r.others
 }
 
-// Quiet reports whether the goroutines beside one that runs f never act on the outside world.
-func (r *Result) Quiet(f *heap.Func) bool { return r.beside(f).acts&^(heap.Sync|heap.Recover) == 0 }
+// Quiet reports whether the code never acts on the outside world.
+func (fp *Footprint) Quiet() bool { return fp.acts&^(heap.Sync|heap.Recover) == 0 }
 
 // Reachable returns a test for accesses to what the variables, a package variable, another
 // goroutine or the world can reach.

@@ -9,6 +9,7 @@ package points
 
 import (
 	"errors"
+	"sync"
 
 	"golang.org/x/tools/container/intsets"
 
@@ -58,6 +59,9 @@ type Result struct {
 	world, frozen int
 	steps         int
 
+	observers sync.Map // by deferred call and the function that runs it
+
+	index
 	sharing
 }
 
@@ -88,6 +92,7 @@ func Analyse(prog heap.Program) (*Result, error) {
 		n.seen, n.copies, n.watchers = intsets.Sparse{}, nil, nil
 	}
 	r.edges = nil
+	r.makeIndex()
 	r.findSharing()
 	return r, nil
 }

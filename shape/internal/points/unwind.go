@@ -2,6 +2,7 @@ package points
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/parc/parc/internal/effect"
@@ -19,7 +20,7 @@ type unwinding struct {
 // An observer is a deferred call, or a panic whose value has a method that prints it.
 type observer struct {
 	at *heap.Instr
-	*footprint
+	*Footprint
 	// afterwards tests for what the code after a recover can reach. It is nil if nothing recovers.
 	afterwards func(*effect.Access) bool
 }
@@ -27,20 +28,17 @@ type observer struct {
 // Unwinding finds the deferred calls of f and of all that may call it on the same goroutine.
 func (r *Result) Unwinding(f *heap.Func) effect.Unwinding {
 	u := &unwinding{r: r, fn: f}
-	stack := u.stack()
-	for _, g := range r.Funcs {
-		for in := range g.Instrs {
-			if in.Op == heap.Call && in.Mode == heap.Deferred {
-				for _, owner := range r.DeferOwners(g) {
-					if stack[owner] {
-						u.addDeferred(in, owner)
-					}
+	for _, owner := range slices.SortedFunc(maps.Keys(u.stack()), func(a, b *heap.Func) int { return cmp.Compare(r.funcs[a].base, r.funcs[b].base) }) {
+		for _, g := range append([]*heap.Func{owner}, r.borrowed[owner]...) {
+			for in := range g.Instrs {
+				if in.Op == heap.Call && in.Mode == heap.Deferred && slices.Contains(r.DeferOwners(g), owner) {
+					u.observers = append(u.observers, r.observerOf(in, owner))
 				}
 			}
 		}
 	}
 	for describer, panics := range r.describers {
-		u.observers = append(u.observers, observer{at: panics, footprint: r.footprint(r.Closure(describer))})
+		u.observers = append(u.observers, observer{at: panics, Footprint: r.Footprint(r.Closure(describer), nil)})
 	}
 	slices.SortStableFunc(u.observers, func(a, b observer) int { return cmp.Compare(a.at.Pos, b.at.Pos) })
 	return u
@@ -69,10 +67,8 @@ func (u *unwinding) stack() map[*heap.Func]bool {
 		}
 		if u.r.funcs[f].exposed && !u.unseen {
 			u.unseen = true
-			for _, g := range u.r.Funcs {
-				if performs(g, heap.Opaque) {
-					climb(g) // the world may call back from there
-				}
+			for _, g := range u.r.opaque {
+				climb(g) // the world may call back from there
 			}
 		}
 	}
@@ -109,9 +105,13 @@ func (r *Result) Recovers(call *heap.Instr) bool {
 		slices.ContainsFunc(r.Closure(r.targets[call]...), func(f *heap.Func) bool { return performs(f, heap.Recover) })
 }
 
-func (u *unwinding) addDeferred(call *heap.Instr, owner *heap.Func) {
-	r := u.r
-	o := observer{at: call, footprint: r.footprint(r.Closure(r.targets[call]...))}
+// observerOf describes a deferred call. Many tasks may lie below one, so that is done once.
+func (r *Result) observerOf(call *heap.Instr, owner *heap.Func) observer {
+	key := [2]any{call, owner}
+	if known, ok := r.observers.Load(key); ok {
+		return known.(observer)
+	}
+	o := observer{at: call, Footprint: r.Footprint(r.Closure(r.targets[call]...), nil)}
 	if r.Recovers(call) {
 		vars := make([]heap.Var, owner.Vars)
 		for v := range vars {
@@ -119,7 +119,8 @@ func (u *unwinding) addDeferred(call *heap.Instr, owner *heap.Func) {
 		}
 		o.afterwards = r.Reachable(owner, vars)
 	}
-	u.observers = append(u.observers, o)
+	r.observers.Store(key, o)
+	return o
 }
 
 func (u *unwinding) Survivable() bool {
@@ -133,7 +134,7 @@ func (u *unwinding) Silent() bool {
 
 func (u *unwinding) Observer(write *effect.Access) *heap.Instr {
 	for _, o := range u.observers {
-		if o.afterwards != nil && o.afterwards(write) || u.r.touches(o.reads, write) || u.r.Exposed(u.fn, o.acts, write) {
+		if o.afterwards != nil && o.afterwards(write) || u.r.touches(o.reads, write) || u.r.Exposed(u.r.Beside(u.fn), o.acts, write) {
 			return o.at
 		}
 	}
@@ -142,6 +143,6 @@ func (u *unwinding) Observer(write *effect.Access) *heap.Instr {
 
 func (u *unwinding) Disturbs(a *effect.Access) bool {
 	return slices.ContainsFunc(u.observers, func(o observer) bool {
-		return u.r.touches(o.writes, a) || u.r.Exposed(u.fn, o.acts, a)
+		return u.r.touches(o.writes, a) || u.r.Exposed(u.r.Beside(u.fn), o.acts, a)
 	})
 }

@@ -16,17 +16,20 @@ func (a *analysis) call(g *graph, in *heap.Instr, weak bool) *graph {
 	}
 	var after *graph
 	for _, callee := range a.points.Targets(in) {
-		if info := a.funcs[callee]; info.changes || info.leads || slices.ContainsFunc(in.Results, a.funcs[in.Func].tracks) {
+		if info := a.info(callee); info.changes || info.leads || slices.ContainsFunc(in.Results, a.info(in.Func).tracks) {
 			join(&after, a.callOne(g.clone(), in, callee, weak))
 		} else {
 			join(&after, g)
 		}
 	}
+	if in.Mode == heap.Concurrent {
+		join(&after, g) // the parent goes on, whatever becomes of the goroutine
+	}
 	return after
 }
 
 func (a *analysis) callOne(g *graph, in *heap.Instr, callee *heap.Func, weak bool) *graph {
-	for _, site := range a.funcs[callee].allocates {
+	for _, site := range a.info(callee).allocates {
 		a.age(g, site)
 	}
 	entry := newGraph()
@@ -34,7 +37,7 @@ func (a *analysis) callOne(g *graph, in *heap.Instr, callee *heap.Func, weak boo
 	for i := range min(len(in.Args), len(callee.Params)) {
 		a.copy(entry, g, local(callee.Params[i]), local(in.Args[i]), 0, nil)
 	}
-	a.dropDead(g, a.funcs[in.Func].liveAfter[in])
+	a.dropDead(g, a.info(in.Func).liveAfter[in])
 	incoming := a.carve(g, entry, callee)
 
 	a.calls = append(a.calls, in)
@@ -73,7 +76,7 @@ func (a *analysis) carve(g, entry *graph, callee *heap.Func) map[edge]holder {
 	for _, e := range slices.Collect(maps.Keys(entry.edges)) {
 		take(e.to)
 	}
-	for _, site := range a.funcs[callee].globals {
+	for _, site := range a.info(callee).globals {
 		n, _ := a.newest(site)
 		take(n)
 	}

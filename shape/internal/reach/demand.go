@@ -2,12 +2,14 @@ package reach
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"golang.org/x/tools/container/intsets"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 )
 
@@ -25,6 +27,10 @@ type analysis struct {
 	sites []*heap.Site // those that have nodes
 	index map[*heap.Site]int
 	funcs map[*heap.Func]*funcInfo
+
+	threads  *mhp.Threads
+	involved []*heap.Func         // the functions that refer to those sites or run the region
+	inlined  map[*heap.Instr]bool // go statements that are taken as calls
 
 	placeholders map[string]holder
 	memo         map[memoKey]*graph
@@ -91,12 +97,12 @@ func (a *analysis) witness(in *heap.Instr) *heap.Instr {
 	return in
 }
 
-func newAnalysis(pts *points.Result, set *effect.Set, flagged []*heap.Site, targets points.SiteSet) *analysis {
+func newAnalysis(pts *points.Result, threads *mhp.Threads, set *effect.Set, flagged []*heap.Site, targets points.SiteSet) *analysis {
 	a := &analysis{
 		points: pts, region: set.Region, inRegion: map[*heap.Instr]bool{},
 		flags: map[*heap.Site]flag{}, index: map[*heap.Site]int{}, funcs: map[*heap.Func]*funcInfo{},
 		placeholders: map[string]holder{}, memo: map[memoKey]*graph{}, active: map[*heap.Func]*context{},
-		causes: map[*heap.Site]*heap.Instr{},
+		threads: threads, inlined: map[*heap.Instr]bool{}, causes: map[*heap.Site]*heap.Instr{},
 	}
 	for _, in := range set.Region.Instrs {
 		a.inRegion[in] = true
@@ -116,25 +122,17 @@ func newAnalysis(pts *points.Result, set *effect.Set, flagged []*heap.Site, targ
 
 // trackSites gives nodes to the flagged sites, the targets, and the sites that can lead to either.
 func (a *analysis) trackSites(targets points.SiteSet) {
-	holders := map[*heap.Site][]*heap.Site{}
-	for site := range a.points.Sites {
-		for next := range a.points.Successors(site) {
-			holders[next] = append(holders[next], site)
-		}
-	}
 	var track func(*heap.Site)
 	track = func(site *heap.Site) {
 		if _, ok := a.index[site]; !ok {
 			a.index[site], a.sites = len(a.sites), append(a.sites, site)
-			for _, h := range holders[site] {
+			for _, h := range a.points.Holders(site) {
 				track(h)
 			}
 		}
 	}
-	for site := range a.points.Sites {
-		if _, flagged := a.flags[site]; flagged || targets[site] {
-			track(site)
-		}
+	for _, site := range a.points.InOrder(slices.AppendSeq(slices.Collect(maps.Keys(a.flags)), maps.Keys(targets))) {
+		track(site)
 	}
 }
 
@@ -149,18 +147,52 @@ func (a *analysis) tracksAny(cells *points.Cells) bool {
 
 // sliceFuncs finds what each function does to the tracked sites, itself or through its callees.
 func (a *analysis) sliceFuncs() {
-	for _, f := range a.points.Funcs {
+	a.involved = a.points.Involved(a.region.Func, a.sites)
+	for _, f := range a.involved {
 		a.funcs[f] = a.survey(f)
 	}
-	work := slices.Clone(a.points.Funcs)
+	a.tellCallers(slices.Clone(a.involved))
+}
+
+func (a *analysis) tellCallers(work []*heap.Func) {
 	for len(work) > 0 {
 		f := work[len(work)-1]
 		work = work[:len(work)-1]
 		for _, call := range a.points.Callers(f) {
-			if call.Mode != heap.Concurrent && a.funcs[call.Func].absorb(a.funcs[f]) {
+			if (call.Mode != heap.Concurrent || a.inlined[call]) && a.info(call.Func).absorb(a.info(f)) {
 				work = append(work, call.Func)
 			}
 		}
+	}
+}
+
+func (a *analysis) info(f *heap.Func) *funcInfo {
+	if a.funcs[f] == nil {
+		a.funcs[f] = &funcInfo{}
+	}
+	return a.funcs[f]
+}
+
+// inlineThreads takes as calls the goroutines that share the tracked objects and matter to them.
+func (a *analysis) inlineThreads() {
+	if !slices.ContainsFunc(a.sites, a.points.Passed) {
+		return
+	}
+	carries := func(in *heap.Instr) bool {
+		return in.Op == heap.Load && a.info(in.Func).tracks(in.Dst) || in.Op == heap.Store && a.matters(in, a.info(in.Func))
+	}
+	does := func(spawn *heap.Instr) (changes, leads bool) {
+		for _, f := range a.points.Targets(spawn) {
+			changes, leads = changes || a.info(f).stores, leads || a.info(f).leads
+		}
+		return changes, leads
+	}
+	obstacle := a.threads.Inline(a.region, mhp.Structure{Funcs: a.involved, Carries: carries}, does, func(spawn *heap.Instr) {
+		a.inlined[spawn] = true
+		a.tellCallers(slices.Clone(a.points.Targets(spawn)))
+	})
+	if obstacle != nil {
+		panic(refusal{obstacle, "goroutines link the structure side by side, one of them started"})
 	}
 }
 
@@ -212,8 +244,8 @@ func (a *analysis) matters(in *heap.Instr, info *funcInfo) bool {
 		a.points.Load(&old, a.points.Of(in.Func, in.Addr), in.Offset)
 		return a.tracksAny(&old)
 	case heap.Call:
-		return in.Mode == heap.Now && (slices.ContainsFunc(in.Results, info.tracks) ||
-			slices.ContainsFunc(a.points.Targets(in), func(f *heap.Func) bool { return a.funcs[f].changes || a.funcs[f].leads }))
+		return (in.Mode == heap.Now || a.inlined[in]) && (slices.ContainsFunc(in.Results, info.tracks) ||
+			slices.ContainsFunc(a.points.Targets(in), func(f *heap.Func) bool { return a.info(f).changes || a.info(f).leads }))
 	}
 	return info.tracks(in.Dst)
 }
@@ -230,15 +262,16 @@ func (a *analysis) run() (failure *refusal) {
 		}
 	}()
 	roots := a.points.Prog.Roots()
-	for _, f := range a.points.Funcs {
+	a.inlineThreads()
+	for _, f := range a.involved {
 		a.checkSupported(f)
 	}
-	for _, f := range a.points.Funcs {
-		if !a.funcs[f].leads || !a.points.IsEntry(f) && !slices.Contains(roots.Mains, f) && f != roots.Exports {
+	for _, f := range a.involved {
+		if !a.info(f).leads || !a.points.Starts(f, a.inlined) && f != roots.Exports {
 			continue
 		}
 		start := newGraph()
-		for _, site := range a.funcs[f].globals {
+		for _, site := range a.info(f).globals {
 			n, _ := a.newest(site)
 			start.nodes[n] = a.initial(site)
 		}
@@ -249,7 +282,7 @@ func (a *analysis) run() (failure *refusal) {
 
 // checkSupported gives up if f changes the tracked heap at a time that the analysis cannot place.
 func (a *analysis) checkSupported(f *heap.Func) {
-	info := a.funcs[f]
+	info := a.info(f)
 	for in := range f.Instrs {
 		if in.Op == heap.Static && info.tracks(in.Dst) && a.points.Foreign(f) {
 			panic(refusal{in, "the package variable " + in.Site.Name + " leads to it, and a goroutine or callback uses that"})
@@ -261,11 +294,11 @@ func (a *analysis) checkSupported(f *heap.Func) {
 			continue
 		}
 		for _, callee := range a.points.Targets(in) {
-			if a.funcs[callee].stores || a.funcs[callee].leads {
+			if a.info(callee).stores || a.info(callee).leads {
 				panic(refusal{in, "a deferred call links the structure"})
 			}
 		}
-		if a.points.Recovers(in) && slices.ContainsFunc(a.points.DeferOwners(f), func(owner *heap.Func) bool { return a.funcs[owner].changes }) {
+		if a.points.Recovers(in) && slices.ContainsFunc(a.points.DeferOwners(f), func(owner *heap.Func) bool { return a.info(owner).changes }) {
 			panic(refusal{in, "a recover can leave the structure half built"})
 		}
 	}
@@ -275,7 +308,7 @@ func (a *analysis) checkSupported(f *heap.Func) {
 // closure, a local variable or the values that an iterator yields.
 func (a *analysis) linksOutsideLoop(f *heap.Func) bool {
 	for in := range f.Instrs {
-		if in.Op != heap.Store || f.SSA == nil || !a.matters(in, a.funcs[f]) {
+		if in.Op != heap.Store || f.SSA == nil || !a.matters(in, a.info(f)) {
 			continue
 		}
 		for _, site := range a.points.Each(a.points.Of(f, in.Addr)) {

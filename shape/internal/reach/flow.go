@@ -35,7 +35,7 @@ func (a *analysis) flow(f *heap.Func, entry *graph, weak bool) (exit *graph) {
 
 func (a *analysis) runBlock(g *graph, block *heap.Block, weak bool) *graph {
 	for _, in := range block.Instrs {
-		info, inRegion := a.funcs[in.Func], a.inRegion[in]
+		info, inRegion := a.info(in.Func), a.inRegion[in]
 		if inRegion && (in.Op == heap.Mark || info.liveAfter[in] != nil) {
 			a.record(g)
 		}
@@ -99,7 +99,7 @@ func (a *analysis) leave(g *graph, block *heap.Block, weak bool) *graph {
 
 // prepared adds the order of blocks and the live variables to a function's info.
 func (a *analysis) prepared(f *heap.Func) *funcInfo {
-	info := a.funcs[f]
+	info := a.info(f)
 	if info.order != nil {
 		return info
 	}

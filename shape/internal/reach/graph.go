@@ -19,8 +19,8 @@
 //   - While tasks may be running, no edge or token is removed, so that a state also counts the
 //     roots of earlier tasks.
 //
-// It is sound for objects that neither unanalysed code nor another goroutine can reach, and gives
-// up on any other. It also gives up if a deferred call or a recover is involved in building them.
+// It is sound for objects that unanalysed code cannot reach, and gives up on any other. It also gives
+// up if a deferred call or a recover is involved in building them, or goroutines that see each other's links.
 package reach
 
 import (

@@ -8,6 +8,7 @@ import (
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 )
 
@@ -16,10 +17,11 @@ const maxRuns = 12
 
 // An Oracle answers questions about one region, and runs the analysis once for each set of roots.
 type Oracle struct {
-	points *points.Result
-	set    *effect.Set
-	runs   map[string]*answer
-	shown  *answer // one that gave a proof, or else the first that ran to its end
+	points  *points.Result
+	threads *mhp.Threads
+	set     *effect.Set
+	runs    map[string]*answer
+	shown   *answer // one that gave a proof, or else the first that ran to its end
 }
 
 // An answer is the outcome of one run, with the region's objects looked up in its graph.
@@ -30,8 +32,8 @@ type answer struct {
 }
 
 // NewOracle returns the oracle for a region's effects.
-func NewOracle(pts *points.Result, set *effect.Set) *Oracle {
-	return &Oracle{points: pts, set: set, runs: map[string]*answer{}}
+func NewOracle(pts *points.Result, threads *mhp.Threads, set *effect.Set) *Oracle {
+	return &Oracle{points: pts, threads: threads, set: set, runs: map[string]*answer{}}
 }
 
 // Separate tells whether accesses by two tasks can touch one object.
@@ -113,8 +115,6 @@ func (o *Oracle) outOfSight(site *heap.Site) *refusal {
 		return &refusal{o.points.InUserCode(escape), "it " + cmp.Or(escape.What, "is stored where code that parc does not analyse can reach it")}
 	case site.Unknown():
 		return &refusal{why: "it comes from code that parc does not analyse"}
-	case o.points.Passed(site):
-		return &refusal{why: "another goroutine can reach it"}
 	}
 	return nil
 }
@@ -197,7 +197,7 @@ func (o *Oracle) answer(flagged []*heap.Site) *answer {
 	case len(o.runs) == maxRuns:
 		return &answer{failure: &refusal{why: fmt.Sprintf("disjoint reachability passed its limit of %d sets of roots", maxRuns)}}
 	}
-	ans := &answer{analysis: newAnalysis(o.points, o.set, flagged, o.targets(flagged))}
+	ans := &answer{analysis: newAnalysis(o.points, o.threads, o.set, flagged, o.targets(flagged))}
 	if ans.failure = ans.run(); ans.failure == nil && ans.seen == nil {
 		ans.failure = &refusal{why: "disjoint reachability found no path to the task"}
 	}
@@ -234,7 +234,7 @@ func (ans *answer) forgetTime() {
 			ans.age(ans.seen, in.Site)
 		}
 		for _, callee := range ans.points.Targets(in) {
-			for _, site := range ans.funcs[callee].allocates {
+			for _, site := range ans.info(callee).allocates {
 				ans.age(ans.seen, site)
 			}
 		}

@@ -45,7 +45,7 @@ func snapshots(t *testing.T, text string) []snapshot {
 	for _, task := range prog.Tasks {
 		region := loadtest.Region(pts.Funcs, task.Stmt)
 		region.Instrs = region.Instrs[:1] // its mark
-		a := newAnalysis(pts, &effect.Set{Region: region}, flagged, targets)
+		a := newAnalysis(pts, nil, &effect.Set{Region: region}, flagged, targets)
 		if failure := a.run(); failure != nil {
 			t.Fatal(failure.why)
 		}

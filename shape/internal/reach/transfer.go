@@ -34,7 +34,7 @@ func (a *analysis) transfer(g *graph, in *heap.Instr, weak bool) *graph {
 		}
 		a.store(g, in)
 	case heap.Call:
-		return a.call(g, in, weak || in.Interleaved) // the loop's body sees each state that an iterator passes through
+		return a.call(g, in, weak || in.Interleaved || in.Mode == heap.Concurrent) // the loop's body sees each state that an iterator passes through
 	}
 	return g
 }
@@ -108,7 +108,7 @@ func (a *analysis) age(g *graph, site *heap.Site) {
 // points to one. Each object that such a root reaches may or may not be reached by this one, but all
 // that lies below v is.
 func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) bool {
-	if !a.funcs[in].stores || in.Plural.Has(int(v)) {
+	if !a.info(in).stores || in.Plural.Has(int(v)) {
 		return false
 	}
 	var candidates state
@@ -133,7 +133,7 @@ func (a *analysis) focusOn(g *graph, in *heap.Func, v heap.Var) bool {
 		return append(list, s)
 	})
 	for e, set := range g.edges {
-		if e.from.isLocal() && a.tokenOf(e.to) != 0 && a.funcs[in].sameObject(e.from.variable(), v) {
+		if e.from.isLocal() && a.tokenOf(e.to) != 0 && a.info(in).sameObject(e.from.variable(), v) {
 			g.edges[e] = set.filter(func(s state) bool { return s&focusToken != 0 })
 		}
 	}

@@ -14,7 +14,7 @@ const maxCutpoints = 2
 func (a *analysis) call(f *function, g *graph, in *heap.Instr) (results []*graph) {
 	targets := a.points.Targets(in)
 	for _, target := range targets {
-		callee := a.funcs[target]
+		callee := a.function(target)
 		switch {
 		case !callee.uses && !callee.leads:
 			results = append(results, f.skip(g.clone(), in))

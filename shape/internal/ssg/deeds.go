@@ -1,11 +1,13 @@
 package ssg
 
 import (
+	"maps"
 	"slices"
 
 	"golang.org/x/tools/container/intsets"
 
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/mhp"
 )
 
 // deeds is what a function, with all that it calls, does with the objects that have nodes.
@@ -90,20 +92,52 @@ func (a *analysis) locate(places *intsets.Sparse) (at location) {
 	return at
 }
 
-// findDeeds finds the deeds of every function.
+// findDeeds finds the deeds of every function that has any.
 func (a *analysis) findDeeds() {
-	for _, f := range a.points.Funcs {
+	a.involved = a.points.Involved(a.region.Func, slices.Collect(maps.Keys(a.kindOf)))
+	for _, f := range a.involved {
 		a.funcs[f] = a.ownDeeds(f)
 	}
-	for work := slices.Clone(a.points.Funcs); len(work) > 0; {
-		callee := a.funcs[work[len(work)-1]]
+	a.spread(slices.Clone(a.involved))
+}
+
+func (a *analysis) spread(work []*heap.Func) {
+	for len(work) > 0 {
+		callee := a.function(work[len(work)-1])
 		work = work[:len(work)-1]
 		for _, call := range a.points.Callers(callee.Func) {
-			caller := a.funcs[call.Func]
-			if both := caller.with(callee.deeds); call.Mode != heap.Concurrent && both != caller.deeds {
+			caller := a.function(call.Func)
+			if both := caller.with(callee.deeds); (call.Mode != heap.Concurrent || a.inlined[call]) && both != caller.deeds {
 				caller.deeds, work = both, append(work, call.Func)
 			}
 		}
+	}
+}
+
+func (a *analysis) function(f *heap.Func) *function {
+	if a.funcs[f] == nil {
+		a.funcs[f] = &function{Func: f, code: f}
+	}
+	return a.funcs[f]
+}
+
+// inlineThreads takes as calls the goroutines that share the structure and matter to it.
+func (a *analysis) inlineThreads() {
+	if !slices.ContainsFunc(slices.Collect(maps.Keys(a.kindOf)), a.points.Passed) {
+		return
+	}
+	structure := mhp.Structure{Funcs: a.involved, Links: func(in *heap.Instr) bool { via, _ := a.touched(in); return via != 0 }}
+	structure.Carries = func(in *heap.Instr) bool {
+		found, _ := a.cells(in.Func, max(in.Src, in.Dst), 0)
+		return len(found) > 0 || structure.Links(in)
+	}
+	does := func(spawn *heap.Instr) (bool, bool) { return a.deedsOf(spawn).changes(), a.deedsOf(spawn).leads }
+	obstacle := a.threads.Inline(a.region, structure, does, func(spawn *heap.Instr) {
+		a.inlined[spawn] = true
+		a.spread(slices.Clone(a.points.Targets(spawn)))
+	})
+	if obstacle != nil {
+		panic(refusal("goroutines link the structure side by side"))
 	}
 }
 
@@ -210,13 +244,13 @@ func (a *analysis) checkSupported(f *function) {
 func (a *analysis) matterAfterRecovery(f *heap.Func) bool {
 	mains := a.points.Prog.Roots().Mains
 	isMain := f.SSA.Name() == "main" && !slices.ContainsFunc(a.points.Callers(f), func(call *heap.Instr) bool { return !slices.Contains(mains, call.Func) })
-	return a.funcs[f].uses && !isMain
+	return a.function(f).uses && !isMain
 }
 
 // deedsOf returns what a call may do.
 func (a *analysis) deedsOf(call *heap.Instr) (d deeds) {
 	for _, callee := range a.points.Targets(call) {
-		d = d.with(a.funcs[callee].deeds)
+		d = d.with(a.function(callee).deeds)
 	}
 	return d
 }

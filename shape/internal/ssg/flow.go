@@ -7,6 +7,7 @@ import (
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 )
 
@@ -18,6 +19,9 @@ type analysis struct {
 	roots       intsets.Sparse // the variables that are live into the region
 	belowGlobal bool           // a package variable leads to some objects with nodes
 
+	threads  *mhp.Threads
+	involved []*heap.Func         // the functions that have deeds
+	inlined  map[*heap.Instr]bool // go statements that are taken as calls
 	funcs    map[*heap.Func]*function
 	cellsOf  map[any]location
 	memo     map[contextKey][]*graph
@@ -29,9 +33,9 @@ type analysis struct {
 	entry graphSet // the heaps in which the region begins
 }
 
-func newAnalysis(pts *points.Result, set *effect.Set, u *universe) *analysis {
+func newAnalysis(pts *points.Result, threads *mhp.Threads, set *effect.Set, u *universe) *analysis {
 	a := &analysis{
-		universe: u, points: pts, region: set.Region,
+		universe: u, points: pts, region: set.Region, threads: threads, inlined: map[*heap.Instr]bool{},
 		funcs: map[*heap.Func]*function{}, cellsOf: map[any]location{}, callees: map[*heap.Func]map[*heap.Func]bool{},
 		memo: map[contextKey][]*graph{}, contexts: map[contextKey]*context{},
 	}
@@ -49,12 +53,12 @@ func newAnalysis(pts *points.Result, set *effect.Set, u *universe) *analysis {
 // run analyses the program from each of its entries.
 func (a *analysis) run() {
 	a.findDeeds()
-	for _, f := range a.points.Funcs {
-		a.checkSupported(a.funcs[f])
+	a.inlineThreads()
+	for _, f := range a.involved {
+		a.checkSupported(a.function(f))
 	}
-	roots := a.points.Prog.Roots()
-	for _, f := range a.points.Funcs {
-		if !a.funcs[f].leads || !a.points.IsEntry(f) && !slices.Contains(roots.Mains, f) {
+	for _, f := range a.involved {
+		if !a.function(f).leads || !a.points.Starts(f, a.inlined) {
 			continue
 		}
 		start := newGraph(a.universe)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 )
 
@@ -17,6 +18,7 @@ const maxRuns = 8
 // a task that runs although an earlier one leaves the loop.
 type Oracle struct {
 	points    *points.Result
+	threads   *mhp.Threads
 	set       *effect.Set
 	ways      map[span]*way
 	universes map[string]result[*universe] // by their seeds
@@ -33,9 +35,9 @@ type result[T any] struct {
 }
 
 // NewOracle returns the oracle for a region's effects.
-func NewOracle(pts *points.Result, set *effect.Set) *Oracle {
+func NewOracle(pts *points.Result, threads *mhp.Threads, set *effect.Set) *Oracle {
 	return &Oracle{
-		points: pts, set: set, ways: map[span]*way{}, universes: map[string]result[*universe]{}, runs: map[string]result[*analysis]{},
+		points: pts, threads: threads, set: set, ways: map[span]*way{}, universes: map[string]result[*universe]{}, runs: map[string]result[*analysis]{},
 		steps: map[question]result[steps]{}, answers: map[question]result[bool]{}, walks: map[*heap.Instr]bool{},
 	}
 }
@@ -94,7 +96,7 @@ func (o *Oracle) analyse(u *universe, m mode) []*graph {
 		}
 		own := *u
 		own.mode = m
-		a := newAnalysis(o.points, o.set, &own)
+		a := newAnalysis(o.points, o.threads, o.set, &own)
 		a.run()
 		if m.ignored == 0 || o.shown == nil {
 			o.shown = a

@@ -37,7 +37,7 @@ func graphsAt(t *testing.T, prog *source.Program, weaken func(*universe), types 
 		}
 		u := newUniverse(pts, seeds)
 		weaken(u)
-		a := newAnalysis(pts, &effect.Set{Region: region, Objects: set.Objects}, u)
+		a := newAnalysis(pts, nil, &effect.Set{Region: region, Objects: set.Objects}, u)
 		if r := attempt(func() bool { a.run(); return true }); r.refusal != "" {
 			t.Fatal(r.refusal)
 		}

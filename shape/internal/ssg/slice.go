@@ -29,7 +29,7 @@ type test struct {
 }
 
 func (a *analysis) sliced(code *heap.Func) *function {
-	f := a.funcs[code]
+	f := a.function(code)
 	if f.slice != nil {
 		return f
 	}
@@ -92,7 +92,7 @@ func (a *analysis) matters(f *function, in *heap.Instr) bool {
 		return via != 0 || f.tracks(in.Src)
 	case heap.Call:
 		d := a.deedsOf(in)
-		return in.Mode == heap.Now && (d.changes() || d.leads || slices.ContainsFunc(in.Results, f.needs))
+		return (in.Mode == heap.Now || a.inlined[in]) && (d.changes() || d.leads || slices.ContainsFunc(in.Results, f.needs))
 	case heap.Return:
 		return true
 	case heap.Copy, heap.Phi:

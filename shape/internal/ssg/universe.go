@@ -109,7 +109,11 @@ func pointees(pts *points.Result, site *heap.Site, offset int) (sites []*heap.Si
 // those can lead to. It also returns those fields.
 func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([]*heap.Site, map[field]bool) {
 	tracked, wanted := maps.Clone(seeds), map[field]bool{}
-	for site := range pts.Sites {
+	var holders []*heap.Site
+	for seed := range seeds {
+		holders = append(holders, pts.Holders(seed)...)
+	}
+	for _, site := range pts.InOrder(holders) {
 		for offset, f := range fields(pts, site) {
 			if withHolders && !f.many && slices.ContainsFunc(pointees(pts, site, offset), func(to *heap.Site) bool { return seeds[to] && isObject(to) }) {
 				tracked[site] = true
@@ -130,7 +134,7 @@ func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([
 			}
 		}
 	}
-	return slices.DeleteFunc(slices.Collect(pts.Sites), func(s *heap.Site) bool { return !tracked[s] }), wanted
+	return pts.InOrder(slices.Collect(maps.Keys(tracked))), wanted
 }
 
 // newUniverse gives nodes to the seeds and to what is linked with them.
@@ -144,8 +148,8 @@ func newUniverse(pts *points.Result, seeds points.SiteSet) *universe {
 	}
 	u := &universe{kindOf: map[*heap.Site]*kind{}}
 	for _, site := range sites {
-		if site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil || pts.Passed(site) {
-			panic(refusal("code that parc does not analyse, or another goroutine, can reach the structure"))
+		if site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil {
+			panic(refusal("code that parc does not analyse can reach the structure"))
 		}
 		u.kindOf[site] = u.kindFor(site, fields(pts, site), wanted)
 	}

@@ -1,0 +1,151 @@
+package mhp
+
+import (
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/effect"
+	"github.com/parc/parc/internal/flow"
+	"github.com/parc/parc/internal/heap"
+)
+
+// locks says which locks are surely held where. Only a package variable is surely the same lock for all
+// who name it. Lock n is the fact 2n when it is held at all, and 2n+1 when it is held for writing.
+type locks struct {
+	numbers map[*ssa.Global]int
+	held    map[*heap.Instr]flow.Set
+	// released has the locks that something may release without having taken them itself. That may be on
+	// another goroutine, so to the lifted analysis it is a node beside all others.
+	released flow.Set
+}
+
+// operation returns the facts that an instruction makes true, and those that it makes false.
+func (r *Result) operation(in *heap.Instr) (takes, releases flow.Set) {
+	call, ok := in.SSA.(ssa.CallInstruction)
+	if !ok || in.Op != heap.Call || in.Callee == nil || in.Callee.SSA == nil || in.Callee.SSA.Pkg == nil || in.Callee.SSA.Pkg.Pkg.Path() != "sync" || len(call.Common().Args) != 1 {
+		return nil, nil
+	}
+	n, ok := r.numbers[asGlobal(call.Common().Args[0])]
+	switch both := flow.With(flow.With(nil, 2*n), 2*n+1); {
+	case !ok:
+	case in.Callee.SSA.Name() == "Lock":
+		return both, nil
+	case in.Callee.SSA.Name() == "RLock":
+		return flow.With(nil, 2*n), nil
+	case in.Callee.SSA.Name() == "Unlock", in.Callee.SSA.Name() == "RUnlock":
+		return nil, both
+	}
+	return nil, nil
+}
+
+func asGlobal(v ssa.Value) *ssa.Global { g, _ := v.(*ssa.Global); return g }
+
+// findLocks numbers the locks whose address goes nowhere but to their methods, and solves each function.
+// A callee inherits what all its callers hold.
+func (r *Result) findLocks() {
+	r.numbers, r.held = map[*ssa.Global]int{}, map[*heap.Instr]flow.Set{}
+	passed := map[*ssa.Global]bool{}
+	for _, f := range r.points.Funcs {
+		for in := range f.Instrs {
+			if in.SSA == nil {
+				continue
+			}
+			for _, operand := range in.SSA.Operands(nil) {
+				g := asGlobal(*operand)
+				if g == nil || g.Type().String() != "*sync.Mutex" && g.Type().String() != "*sync.RWMutex" {
+					continue
+				}
+				if _, known := r.numbers[g]; !known {
+					r.numbers[g] = len(r.numbers)
+				}
+				call, ok := in.SSA.(ssa.CallInstruction)
+				passed[g] = passed[g] || !ok || !slices.Contains(lockMethods, call.Common().Value.Name()) || f.Kind != heap.User ||
+					r.points.InWorld(r.points.Of(f, f.Values[g][0])) || len(call.Common().Args) != 1 || call.Common().StaticCallee() == nil || call.Common().StaticCallee().Signature.Recv() == nil
+			}
+		}
+	}
+	for g, n := range r.numbers {
+		if passed[g] {
+			r.released = flow.With(flow.With(r.released, 2*n), 2*n+1)
+		}
+	}
+	if len(r.numbers) == 0 {
+		return
+	}
+	for _, f := range r.points.Funcs { // first by itself, to find what it releases of others'
+		r.solveLocks(f, nil)
+	}
+	onEntry := map[*heap.Func]flow.Set{}
+	for work := r.roots(); len(work) > 0; work = work[1:] {
+		f := work[0]
+		if r.points.IsEntry(f) {
+			onEntry[f] = flow.Union(nil, nil)
+		}
+		r.solveLocks(f, onEntry[f])
+		for in := range f.Instrs {
+			held := r.held[in]
+			if in.Mode != heap.Now || in.Interleaved {
+				held = nil
+			}
+			for _, callee := range r.points.Targets(in) {
+				if old, seen := onEntry[callee]; !seen {
+					onEntry[callee], work = held, append(work, callee)
+				} else if less := flow.Intersection(old, held); !flow.Same(less, old) {
+					onEntry[callee], work = less, append(work, callee)
+				}
+			}
+		}
+	}
+}
+
+var lockMethods = []string{"Lock", "Unlock", "RLock", "RUnlock", "TryLock", "TryRLock"}
+
+func (r *Result) solveLocks(f *heap.Func, onEntry flow.Set) {
+	g, instrs := graphOf(f)
+	stranger := len(instrs)
+	g.Succs, g.Proximal = append(g.Succs, nil), map[int][]int{}
+	problem := flow.Bits{AllPaths: true, Boundary: onEntry, Gen: make([]flow.Set, stranger+1), Kill: make([]flow.Set, stranger+1)}
+	problem.Kill[stranger] = r.released
+	var deferred flow.Set
+	for node, in := range instrs {
+		g.Proximal[node] = []int{stranger}
+		if takes, releases := r.operation(in); in.Mode == heap.Now {
+			problem.Gen[node], problem.Kill[node] = takes, releases
+		} else {
+			deferred = flow.Union(deferred, releases)
+		}
+	}
+	solution := problem.Solve(g)
+	for node, in := range instrs {
+		r.held[in] = solution.In[node]
+		_, releases := r.operation(in)
+		for _, n := range r.numbers {
+			unowned := !flow.Has(solution.In[node], 2*n) || in.Mode == heap.Concurrent || in.Mode == heap.Now && flow.Has(deferred, 2*n)
+			if flow.Has(releases, 2*n) && solution.Reached[node] && unowned {
+				r.released = flow.Union(r.released, releases)
+			}
+		}
+	}
+}
+
+// excludedBy returns a test for the instructions that cannot run during a region, because it holds a lock
+// throughout that they need.
+func (r *Result) excludedBy(region *effect.Region) func(*heap.Instr) bool {
+	var held flow.Set
+	for i, in := range region.Instrs {
+		if i == 0 {
+			held = r.held[in]
+		}
+		held = flow.Intersection(held, r.held[in])
+	}
+	return func(in *heap.Instr) bool {
+		for _, n := range r.numbers {
+			theirs := r.held[in]
+			if flow.Has(held, 2*n) && flow.Has(theirs, 2*n) && (flow.Has(held, 2*n+1) || flow.Has(theirs, 2*n+1)) {
+				return true
+			}
+		}
+		return false
+	}
+}

@@ -1,0 +1,94 @@
+package points
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/parc/parc/internal/heap"
+)
+
+// index lets the analyses that are driven by demand find what concerns them, at a cost that does not
+// grow with the rest of the program.
+type index struct {
+	Entries []*heap.Func  // that a go statement or the world may call
+	Spawns  []*heap.Instr // the go statements
+
+	users   map[*heap.Site][]*heap.Func // with a variable that may point to it
+	holders map[*heap.Site][]*heap.Site
+	opaque  []*heap.Func // that call code which is not analysed
+	// borrowed has the bodies of loops over iterators that defer calls, by the function that runs those.
+	borrowed map[*heap.Func][]*heap.Func
+}
+
+func (r *Result) makeIndex() {
+	r.users, r.holders, r.borrowed = map[*heap.Site][]*heap.Func{}, map[*heap.Site][]*heap.Site{}, map[*heap.Func][]*heap.Func{}
+	for _, f := range r.Funcs {
+		var cells Cells
+		for v := 1; v < f.Vars; v++ {
+			cells.UnionWith(r.Of(f, heap.Var(v)))
+		}
+		for _, site := range r.Each(&cells) {
+			if list := r.users[site]; len(list) == 0 || list[len(list)-1] != f {
+				r.users[site] = append(list, f)
+			}
+		}
+		if r.IsEntry(f) {
+			r.Entries = append(r.Entries, f)
+		}
+		if performs(f, heap.Opaque) {
+			r.opaque = append(r.opaque, f)
+		}
+		for in := range f.Instrs {
+			if in.Op == heap.Call && in.Mode == heap.Concurrent {
+				r.Spawns = append(r.Spawns, in)
+			}
+			if in.Op != heap.Call || in.Mode != heap.Deferred {
+				continue
+			}
+			for _, owner := range r.DeferOwners(f) {
+				if owner != f && !slices.Contains(r.borrowed[owner], f) {
+					r.borrowed[owner] = append(r.borrowed[owner], f)
+				}
+			}
+		}
+	}
+	for site := range r.Sites {
+		for next := range r.Successors(site) {
+			r.holders[next] = append(r.holders[next], site)
+		}
+	}
+}
+
+// Holders returns the sites whose objects may point to those of a site.
+func (r *Result) Holders(s *heap.Site) []*heap.Site { return r.holders[s] }
+
+// InOrder sorts sites into the order in which they were found.
+func (r *Result) InOrder(sites []*heap.Site) []*heap.Site {
+	slices.SortFunc(sites, func(a, b *heap.Site) int { return cmp.Compare(r.bases[a], r.bases[b]) })
+	return slices.Compact(sites)
+}
+
+// Above returns some functions and all that may call them, in the order found.
+func (r *Result) Above(funcs ...*heap.Func) []*heap.Func {
+	seen := map[*heap.Func]bool{}
+	var all []*heap.Func
+	for work := slices.Clone(funcs); len(work) > 0; work = work[1:] {
+		if f := work[0]; !seen[f] {
+			seen[f], all, work = true, append(all, f), append(work, r.borrowed[f]...)
+			for _, call := range r.Callers(f) {
+				work = append(work, call.Func)
+			}
+		}
+	}
+	slices.SortFunc(all, func(a, b *heap.Func) int { return cmp.Compare(r.funcs[a].base, r.funcs[b].base) })
+	return all
+}
+
+// Involved returns f, the functions that refer to objects of the sites, and all above those.
+func (r *Result) Involved(f *heap.Func, sites []*heap.Site) []*heap.Func {
+	funcs := []*heap.Func{f}
+	for _, site := range sites {
+		funcs = append(funcs, r.users[site]...)
+	}
+	return r.Above(funcs...)
+}
