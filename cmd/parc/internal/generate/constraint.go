@@ -5,40 +5,46 @@ import (
 	"go/build/constraint"
 	"go/scanner"
 	"go/token"
+	"regexp"
 	"slices"
 	"strings"
 )
 
 const byteOrderMark = "\ufeff"
 
+// blankLine must follow a +build line, or it is only a comment.
+var blankLine = regexp.MustCompile(`\n[ \t\r]*\n`)
+
 // A header is a source file, taken apart at its build constraint.
 type header struct {
 	text      []byte
 	own       constraint.Expr // the user's, or nil
 	masked    bool            // parc generate has added to it
-	from, to  int             // the //go:build line without its end, or where one would go
-	plusLines [][2]int        // the lines of the form before Go 1.17
+	from, to  int             // the constraint's first line without its end, or where one would go
+	plusLines [][2]int        // its other lines, of the form before Go 1.17
 }
 
 func readHeader(text []byte) header {
 	h := header{text: text, from: len(text) - len(bytes.TrimPrefix(text, []byte(byteOrderMark)))}
 	h.to = h.from
 	var s scanner.Scanner
-	var old constraint.Expr
 	file := token.NewFileSet().AddFile("", -1, len(text))
 	s.Init(file, text, nil, scanner.ScanComments)
-	for pos, tok, comment := s.Scan(); tok == token.COMMENT; pos, tok, comment = s.Scan() {
+	var plus []constraint.Expr
+	pos, tok, comment := s.Scan()
+	for ; tok == token.COMMENT; pos, tok, comment = s.Scan() {
 		expr, err := constraint.Parse(comment)
 		switch at := file.Offset(pos); {
 		case err != nil:
 		case constraint.IsGoBuild(comment):
 			h.own, h.from, h.to = expr, at, at+len(comment)
 		default:
-			old, h.plusLines = and(old, expr), append(h.plusLines, [2]int{at, at + len(comment)})
+			plus, h.plusLines = append(plus, expr), append(h.plusLines, [2]int{at, at + len(comment)})
 		}
 	}
-	if h.own == nil {
-		h.own = old
+	h.plusLines = slices.DeleteFunc(h.plusLines, func(line [2]int) bool { return !blankLine.Match(text[line[1]:file.Offset(pos)]) })
+	if h.own == nil && len(h.plusLines) > 0 {
+		h.own, h.from, h.to, h.plusLines = and(plus[:len(h.plusLines)]...), h.plusLines[0][0], h.plusLines[0][1], h.plusLines[1:]
 	}
 	if both, ok := h.own.(*constraint.AndExpr); ok && isMask(both.Y) {
 		h.own, h.masked = both.X, true
@@ -87,18 +93,20 @@ func (h header) with(chosen constraint.Expr) []byte {
 	if first, _, _ := bytes.Cut(h.text, []byte("\n")); bytes.HasSuffix(first, []byte("\r")) {
 		lineEnd = "\r\n"
 	}
-	text := slices.Clone(h.text)
+	before, after := h.text[:h.from], h.text[h.to:]
+	without := func(text []byte, from, to int) []byte {
+		return slices.Concat(text[:from], bytes.TrimPrefix(text[to:], []byte(lineEnd)))
+	}
 	for _, line := range slices.Backward(h.plusLines) {
 		if line[0] >= h.to {
-			text = slices.Concat(text[:line[0]], bytes.TrimPrefix(text[line[1]:], []byte(lineEnd)))
+			after = without(after, line[0]-h.to, line[1]-h.to)
+		} else {
+			before = without(before, line[0], line[1])
 		}
 	}
-	before, after := text[:h.from], text[h.to:]
 	switch {
 	case expr == nil:
 		return slices.Concat(before, bytes.TrimPrefix(bytes.TrimPrefix(after, []byte(lineEnd)), []byte(lineEnd)))
-	case h.from == h.to && bytes.HasPrefix(after, []byte(lineEnd)) && len(h.plusLines) > 0:
-		after = slices.Concat([]byte(lineEnd), after)
 	case h.from == h.to:
 		after = slices.Concat([]byte(lineEnd+lineEnd), after)
 	}

@@ -38,7 +38,8 @@ func (f Files) AddRuntime(module string, runtime map[string][]byte) error {
 		return fmt.Errorf("%s: parc did not write this file, and needs its folder for the runtime; move it", path)
 	}
 	for name, text := range runtime {
-		f[filepath.Join(dir, name)] = append([]byte(source.GeneratedBy+"; DO NOT EDIT.\n\n"), text...)
+		h := readHeader(text)
+		f[filepath.Join(dir, name)] = fmt.Appendf(nil, "%s; DO NOT EDIT.\n\n//go:build %s%s", source.GeneratedBy, and(h.own, notGenerating), text[h.to:])
 	}
 	return nil
 }
@@ -86,10 +87,9 @@ func (c Change) String() string {
 	return "has a stale build constraint"
 }
 
-// Changes returns the differences from the disk. Line ends, which git may change, are none. New files
+// Changes returns the differences from the disk. Line ends and byte-order marks are none. New files
 // come first and removals last, so that no code is missing from a build if parc is stopped halfway.
 func (f Files) Changes() (changes []Change, err error) {
-	plain := func(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")) }
 	for _, path := range slices.Sorted(maps.Keys(f)) {
 		old, err := os.ReadFile(path)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -113,6 +113,11 @@ func (f Files) Changes() (changes []Change, err error) {
 	}
 	slices.SortStableFunc(changes, func(a, b Change) int { return cmp.Compare(rank(a), rank(b)) })
 	return changes, nil
+}
+
+// plain returns a file without what Windows may add to it.
+func plain(text []byte) []byte {
+	return bytes.ReplaceAll(bytes.TrimPrefix(text, []byte(byteOrderMark)), []byte("\r\n"), []byte("\n"))
 }
 
 // Apply makes the changes. If one fails, it takes back those before it.

@@ -138,10 +138,14 @@ func (p *Package) overlay(masked map[string]bool) map[string][]byte {
 		if masked[path] {
 			chosen = and(tag("par", true), tag("par", true))
 		}
-		overlay[path] = Unmasked(readHeader(text).with(chosen))
+		overlay[path] = plain(Unmasked(readHeader(text).with(chosen))) // so that no checkout gets other output
 	}
 	return overlay
 }
+
+// notGenerating hides all output from go generate, which sets that tag. So it finds the directives in the
+// originals, and does not go on to open a file that parc has just removed.
+var notGenerating = tag("generate", false)
 
 // write adds the output for the targets that share it to a plan.
 func (p *Package) write(plan *Plan, options Options, alike []*Compiled) error {
@@ -160,6 +164,7 @@ func (p *Package) write(plan *Plan, options Options, alike []*Compiled) error {
 	if options.Default {
 		selector = tag("seq", false)
 	}
+	selector = and(selector, notGenerating)
 	inputs, err := p.inputs(alike)
 	if err != nil {
 		return err
@@ -187,7 +192,7 @@ func (p *Package) write(plan *Plan, options Options, alike []*Compiled) error {
 		if p.originals[name] != nil {
 			return fmt.Errorf("%s: parc did not write this file, and needs its name for -test; rename it", name)
 		}
-		plan.Files[name], err = inputs.test(banner, alike[0].Prog)
+		plan.Files[name], err = inputs.test(banner+"//go:build "+notGenerating.String()+"\n\n", alike[0].Prog)
 	}
 	return err
 }

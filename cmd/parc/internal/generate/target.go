@@ -47,8 +47,8 @@ func recorded(text []byte) (o Options) {
 func ParsePlatforms(list string) (platforms []string, err error) {
 	for word := range strings.SplitSeq(list, ",") {
 		word = strings.TrimSpace(word)
-		if goos, goarch, _ := strings.Cut(word, "/"); goos == "" || goarch == "" || strings.ContainsAny(word, " ;") {
-			return nil, fmt.Errorf("it takes a list such as linux/amd64,darwin/arm64")
+		if goos, goarch, _ := strings.Cut(word, "/"); !slices.Contains(systems, goos) || !slices.Contains(processors, goarch) {
+			return nil, fmt.Errorf("it takes a list such as linux/amd64,darwin/arm64; go tool dist list has them all")
 		}
 		if !slices.Contains(platforms, word) {
 			platforms = append(platforms, word)
@@ -62,7 +62,6 @@ func ParsePlatforms(list string) (platforms []string, err error) {
 func condition(prog *source.Program, target gocmd.Target) (constraint.Expr, error) {
 	mentioned := map[string]bool{}
 	for _, pkg := range prog.Packages {
-
 		for _, file := range pkg.Files {
 			tagsIn(readHeader(file.Text).own, mentioned)
 		}
@@ -86,14 +85,9 @@ func condition(prog *source.Program, target gocmd.Target) (constraint.Expr, erro
 	if target.GOARCH == "amd64" {
 		mentioned["amd64.v3"] = true
 	}
-	for implier, implied := range map[string]string{"android": "linux", "ios": "darwin", "illumos": "solaris"} {
-		if !mentioned[implier] || target.GOOS != implied {
-			delete(mentioned, implier)
-		}
-	}
 	x := and(tag(target.GOOS, true), tag(target.GOARCH, true))
 	for _, name := range slices.Sorted(maps.Keys(mentioned)) {
-		if !slices.Contains(settled, name) && !(version.IsValid(name) && version.Compare(name, leastGo) < 0) {
+		if !isSettled(name, target) && !(version.IsValid(name) && version.Compare(name, leastGo) < 0) {
 			x = and(x, tag(name, slices.Contains(target.Tags, name)))
 		}
 	}
@@ -103,7 +97,16 @@ func condition(prog *source.Program, target gocmd.Target) (constraint.Expr, erro
 // leastGo is the oldest release that builds generated code.
 const leastGo = "go1.23"
 
-// settled are the tags that follow from the platform, and one that is never set.
-var settled = strings.Fields(`ignore unix
-	aix darwin dragonfly freebsd hurd js linux nacl netbsd openbsd plan9 solaris wasip1 windows zos
-	386 amd64 amd64p32 arm arm64 loong64 mips mips64 mips64le mipsle ppc64 ppc64le riscv64 s390x wasm`)
+// The values of GOOS and GOARCH. The go command lists packages for any others without complaint.
+var (
+	systems    = strings.Fields("aix android darwin dragonfly freebsd hurd illumos ios js linux nacl netbsd openbsd plan9 solaris wasip1 windows zos")
+	processors = strings.Fields("386 amd64 amd64p32 arm arm64 loong64 mips mips64 mips64le mipsle ppc64 ppc64le riscv64 s390x wasm")
+)
+
+// implied has the systems that also set another's tag.
+var implied = map[string]string{"android": "linux", "ios": "darwin", "illumos": "solaris"}
+
+// isSettled reports whether a tag follows from the platform, or is never set.
+func isSettled(name string, target gocmd.Target) bool {
+	return name == "ignore" || name == "unix" || slices.Contains(processors, name) || slices.Contains(systems, name) && implied[name] != target.GOOS
+}
