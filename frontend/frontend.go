@@ -101,6 +101,7 @@ func (in *Inputs) Load() (*source.Program, error) {
 	if prog.Tasks, err = annotate.Find(prog, roles); err != nil {
 		return nil, err
 	}
+	excuseDownloaded(prog, listing.Superseded)
 	callers := lower.KnownIfLinked
 	if config.Library {
 		callers = lower.UnknownEverywhere
@@ -135,6 +136,17 @@ func noteSuperseded(prog *source.Program, superseded map[string]string) {
 				file.SupersededBy = generated
 			}
 		}
+	}
+}
+
+// excuseDownloaded drops the tasks of dependencies that bring their own parallel code. Those of others
+// stay sequential, which must not fail the build of a user who cannot change them.
+func excuseDownloaded(prog *source.Program, superseded map[string]string) {
+	prog.Tasks = slices.DeleteFunc(prog.Tasks, func(t *source.Task) bool {
+		return t.File.Pkg.Version != "" && superseded[source.GeneratedFor(t.File.Path)] != ""
+	})
+	for _, t := range prog.Tasks {
+		t.Require = t.Require && t.File.Pkg.Version == ""
 	}
 }
 

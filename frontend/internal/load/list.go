@@ -133,6 +133,9 @@ func (l *Listing) list() error {
 // resolve links a package to its imports, and completes the names of its files.
 func (l *Listing) resolve(pkg *Listed, byID map[string]*Listed) {
 	pkg.PkgPath, _, _ = strings.Cut(pkg.ID, " [")
+	if tested := byID[strings.TrimSuffix(pkg.PkgPath, "_test")]; pkg.IgnoredGoFiles == nil && tested != nil && tested.Dir == pkg.Dir {
+		pkg.IgnoredGoFiles = slices.Clone(tested.IgnoredGoFiles) // an external test's are listed there
+	}
 	pkg.Imports = map[string]*Listed{}
 	paths := map[string]string{}
 	for path, id := range pkg.ImportMap {
