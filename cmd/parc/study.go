@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,6 +32,13 @@ func runStudy(args []string) int {
 	if method.Runs < 1 {
 		return c.misused("-runs must be at least 1")
 	}
+	measures := len(c.programArgs) > 0 || !slices.Equal(c.Patterns, []string{"."})
+	c.Visit(func(f *flag.Flag) {
+		measures = measures || f.Name == "cores" || f.Name == "runs" || f.Name == "compare"
+	})
+	if *from != "" && measures {
+		return c.misused("-from runs nothing, and takes only -json and -html")
+	}
 	var err error
 	if *page != "" {
 		err = report.CheckPage(c.Dir, page.String()) // before the runs, which take a while
@@ -40,6 +49,8 @@ func runStudy(args []string) int {
 	case err != nil:
 	case *from != "":
 		results, err = readStudy(c, from.String())
+	case c.env.GOOS != runtime.GOOS:
+		err = fmt.Errorf("GOOS is %s, so the programs cannot run here", c.env.GOOS)
 	default:
 		if results, status = measure(c, method); len(results.Programs) == 0 {
 			return status

@@ -31,6 +31,11 @@ func (ms *measurements) program(tasks []Task) (*Program, error) {
 	graph := slices.MinFunc(graphs, func(a, b *trace.Span) int { return cmp.Compare(a.Total(), b.Total()) }) // the least disturbed
 	p.OutsideShare = round(graph.Own().Seconds() / graph.Total().Seconds())
 	p.Sites = ms.sites(tasks, graph)
+	for _, site := range p.Sites {
+		if site.Runs == 0 && site.Reason == "" {
+			p.Notes = append(p.Notes, "the task at "+site.Pos+" was never reached, or has too little work to hand out")
+		}
+	}
 
 	widest, most := slices.Max(ms.measured), slices.Max(ms.Cores)
 	for _, point := range p.Points {

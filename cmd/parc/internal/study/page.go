@@ -14,7 +14,7 @@ var pageFiles embed.FS
 var pageFuncs = template.FuncMap{
 	"px":      func(x float64) string { return fmt.Sprintf("%.1f", x) },
 	"ratio":   func(x float64) string { return fmt.Sprintf("%.2f", x) },
-	"seconds": seconds, "percent": percent, "basis": basis, "cores": coresText, "join": strings.Join,
+	"seconds": seconds, "percent": percent, "basis": basis, "cores": coresText, "rounds": rounds, "join": strings.Join,
 	"plot": newPlot, "plotAll": func(all []*Program) *plot { return newPlot(all...) }, "lanes": newLanes,
 }
 

@@ -10,6 +10,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"unicode/utf8"
 )
 
 // version is that of the JSON form. Fields may be added to it, but never removed.
@@ -143,6 +144,11 @@ func (s *Study) JSON(w io.Writer) error {
 // Read returns the study that JSON printed. The name is for errors.
 func Read(name string, text []byte) (*Study, error) {
 	text = toUTF8(text)
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return nil, fmt.Errorf("%s:%d: this is not UTF-8; save the study in that encoding", name, i+1)
+		}
+	}
 	s := &Study{}
 	err := json.Unmarshal(text, s)
 	var offset int64

@@ -23,6 +23,13 @@ func seconds(s float64) string {
 	return fmt.Sprintf("%.2f s", s)
 }
 
+func rounds(n int) string {
+	if n == 1 {
+		return "1 round"
+	}
+	return fmt.Sprintf("%d rounds", n)
+}
+
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
 
 // Name returns the last element of the program's import path.
@@ -43,7 +50,7 @@ func (s *Study) Text(w io.Writer) error {
 	if len(s.Programs) > 1 {
 		s.summary(table)
 	}
-	fmt.Fprintf(table, "A measured speedup is the median of %d rounds on this machine's %s, and its spread their range.\n", s.Runs, coresText(s.Machine.Cores))
+	fmt.Fprintf(table, "A measured speedup is the median of %s on this machine's %s, and its spread their range.\n", rounds(s.Runs), coresText(s.Machine.Cores))
 	if s.Projects() {
 		fmt.Fprintf(table, "A projected one replays a recording, and leaves out %s.\n", s.Omits)
 	}
