@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -30,9 +31,13 @@ func TestScripts(t *testing.T) {
 	if err := json.Unmarshal(out, &host); err != nil {
 		t.Fatal(err)
 	}
+	root, err := filepath.Abs(filepath.Join("..", ".."))
+	if err != nil {
+		t.Fatal(err)
+	}
 	cache := t.TempDir()
 	testscript.Run(t, testscript.Params{
-		Dir:                 filepath.Join("..", "..", "testdata", "script"),
+		Dir:                 filepath.Join(root, "testdata", "script"),
 		RequireExplicitExec: true,
 		RequireUniqueNames:  true,
 		Setup: func(env *testscript.Env) error {
@@ -40,6 +45,7 @@ func TestScripts(t *testing.T) {
 				env.Setenv(name, value)
 			}
 			env.Setenv("HOME", "") // so that go keeps no settings and no telemetry
+			env.Setenv("CHECKOUT", root)
 			env.Setenv("PARC_CACHE", cache)
 			env.Setenv("GOPATH", filepath.Join(env.WorkDir, ".gopath"))
 			env.Setenv("GOPROXY", "off")
@@ -55,8 +61,12 @@ func TestScripts(t *testing.T) {
 			return host["CGO_ENABLED"] == "1", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"alike":    alike,
+			"damage":   damage,
 			"exits":    exits,
 			"notepad":  notepad,
+			"parallel": parallel,
+			"replace":  replace,
 			"snapshot": snapshot,
 		},
 	})
@@ -69,15 +79,98 @@ func exits(ts *testscript.TestScript, neg bool, args []string) {
 	}
 	want, err := strconv.Atoi(args[0])
 	ts.Check(err)
-	got := 0
-	err = ts.Exec(args[1], args[2:]...)
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		got = exit.ExitCode()
-	} else {
-		ts.Check(err)
-	}
-	if got != want {
+	if got := exitStatus(ts, args[1], args[2:]); got != want {
 		ts.Fatalf("exit status %d, want %d", got, want)
+	}
+}
+
+func exitStatus(ts *testscript.TestScript, program string, args []string) int {
+	err := ts.Exec(program, args...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		return exit.ExitCode()
+	}
+	ts.Check(err)
+	return 0
+}
+
+// alike runs go and then parc with the same arguments, and demands the same output and exit status.
+// It turns on PAR_STRESS and PAR_STATS for the rest of the script.
+func alike(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) == 0 {
+		ts.Fatalf("usage: alike argument...")
+	}
+	ts.Setenv("PAR_STRESS", "1")
+	ts.Setenv("PAR_STATS", filepath.Join(ts.Getenv("WORK"), "stats.json"))
+	outcome := func(program string) string {
+		os.Remove(ts.Getenv("PAR_STATS"))
+		status := exitStatus(ts, program, args)
+		return fmt.Sprintf("status %d\n[stdout]\n%s[stderr]\n%s", status, ts.ReadFile("stdout"), ts.ReadFile("stderr"))
+	}
+	if want, got := outcome("go"), outcome("parc"); got != want {
+		ts.Fatalf("go gives %s\nparc gives %s", want, got)
+	}
+}
+
+// parallel demands that the files whose tasks all went to workers are just the named ones, going by
+// PAR_STATS. It then removes the counts, so that they cannot be taken for a later run's.
+func parallel(ts *testscript.TestScript, neg bool, want []string) {
+	if neg == (len(want) > 0) {
+		ts.Fatalf("usage: parallel file..., or ! parallel")
+	}
+	var stats struct {
+		Sites []struct {
+			Pos            string
+			Tasks, Inlined int
+		}
+	}
+	if text, err := os.ReadFile(ts.Getenv("PAR_STATS")); err == nil {
+		ts.Check(json.Unmarshal(text, &stats))
+		ts.Check(os.Remove(ts.Getenv("PAR_STATS")))
+	}
+	var got []string
+	for _, site := range stats.Sites {
+		if file, _, _ := strings.Cut(site.Pos, ":"); site.Tasks > 0 && site.Inlined == 0 {
+			got = append(got, file)
+		}
+	}
+	slices.Sort(got)
+	if !slices.Equal(slices.Compact(got), slices.Sorted(slices.Values(want))) {
+		ts.Fatalf("the counts are %+v, want workers in %v", stats.Sites, want)
+	}
+}
+
+// replace edits a file, in every place that has the old text.
+func replace(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) != 3 {
+		ts.Fatalf("usage: replace file old new")
+	}
+	text := ts.ReadFile(args[0])
+	if !strings.Contains(text, args[1]) {
+		ts.Fatalf("%s has no %q", args[0], args[1])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(text, args[1], args[2])), 0o666))
+}
+
+// damage spoils the files under a folder: by turns it cuts one short, and changes a byte of the next.
+func damage(ts *testscript.TestScript, neg bool, args []string) {
+	if neg || len(args) != 1 {
+		ts.Fatalf("usage: damage folder")
+	}
+	count := 0
+	ts.Check(filepath.WalkDir(ts.MkAbs(args[0]), func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		text := []byte(ts.ReadFile(path))
+		if count++; count%2 == 0 || len(text) == 0 {
+			text = text[:len(text)/2]
+		} else {
+			text[len(text)/2] ^= 1
+		}
+		return os.WriteFile(path, text, 0o666)
+	}))
+	if count == 0 {
+		ts.Fatalf("%s has no files", args[0])
 	}
 }
 
