@@ -19,8 +19,9 @@ import (
 
 // Options are the extras of planning.
 type Options struct {
-	Pictures bool                  // of the heap at each task
-	Progress func(done, total int) // of the tasks; may be nil, and is called from several goroutines
+	Speculation plan.Policy
+	Pictures    bool                  // of the heap at each task
+	Progress    func(done, total int) // of the tasks; may be nil, and is called from several goroutines
 }
 
 // Plan decides how each task of a program runs. It never fails: a task whose analysis does is
@@ -36,7 +37,7 @@ func Plan(prog *source.Program, options Options) *plan.Program {
 		if newFacts, err = shape.Analyse(prog); err != nil {
 			return &region.Result{Reasons: []plan.Reason{{Message: err.Error()}}}
 		}
-		index = region.NewIndex(prog, newFacts(), options.Pictures)
+		index = region.NewIndex(prog, newFacts(), region.Options{Pictures: options.Pictures, Speculation: options.Speculation})
 		return nil
 	})
 	out := &plan.Program{Reports: make([]*plan.Report, len(prog.Tasks))}
@@ -163,15 +164,14 @@ func report(task *source.Task, results []*region.Result) *plan.Report {
 	if r.Region == nil && len(r.Reasons) == 0 {
 		r.Reasons = []plan.Reason{{Message: "the task has no work that can overlap", Hint: "annotate a statement that does more"}}
 	}
-	if task.Unordered {
-		r.Reasons = append(r.Reasons, plan.Reason{Message: "the option unordered is not supported yet, so the iterations keep their order"})
-	}
 	for i := range r.Reasons {
 		if !r.Reasons[i].Pos.IsValid() {
 			r.Reasons[i].Pos = task.Stmt.Pos()
 		}
 	}
-	if r.Region != nil {
+	if r.Region != nil && r.Region.Speculation != nil {
+		r.Verdict, r.Body = plan.Speculative, r.Region.Parts[0].Stmts[0].Pos()
+	} else if r.Region != nil {
 		inspected := slices.ContainsFunc(results, func(result *region.Result) bool { return result.Inspected })
 		for i := range r.Reasons {
 			if !r.MostlyTail && !inspected {

@@ -35,12 +35,18 @@ func configure() {
 // stressedTasks is how many tasks of each site PAR_STRESS hands out one by one.
 const stressedTasks = 1000
 
-// delay holds a stressed task up for a time that depends only on the seed and on which task it is.
-func delay(site uint32, task int) {
+// mix returns random bits that depend only on the seed and on a task.
+func mix(site uint32, task int) uint64 {
 	x := config.seed<<44 ^ config.seed + uint64(site)<<24 + uint64(task)
 	for range 3 {
 		x = (x ^ x>>31) * 0x9e3779b97f4a7c15
 	}
+	return x
+}
+
+// delay holds a stressed task up.
+func delay(site uint32, task int) {
+	x := mix(site, task)
 	if x>>61 == 0 {
 		time.Sleep(time.Duration(x>>32%200) * time.Microsecond)
 		return

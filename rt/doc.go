@@ -10,6 +10,8 @@
 // each other closely; then it first waits a little for the next. The scheduler's lock is taken a few
 // times for each batch, and no shared word is written for each task.
 //
+// An unordered loop is no such region. It takes all cores for stretches of speculation; see Worklist and Tx.
+//
 // The package imports only what fmt does. So importing it too seldom changes the order in which a
 // program's packages are initialized.
 package rt

@@ -20,6 +20,7 @@ type history struct {
 	cost, tails float64   // of one task, in nanoseconds
 	tasks       [2]int    // in the last two runs
 	trial       trial
+	contest     contest
 	_           [32]byte
 }
 

@@ -3,7 +3,7 @@ package rt
 import "math/bits"
 
 // A Mode is what the compiler knows about a region.
-type Mode uint8
+type Mode uint16
 
 const (
 	// Joins: the program may go on after a task leaves or panics, so later tasks must stop first.
@@ -20,6 +20,12 @@ const (
 	Reads
 	// Statements: the region is a group, in which each annotation stands for one task.
 	Statements
+	// Stack: the loop is unordered, and takes the newest item of its worklist.
+	Stack
+	// Undoes: a speculative iteration that panics can be rolled back, and so panics again by itself.
+	Undoes
+	// Insists: the loop speculates even where that is slower, so that it can be measured.
+	Insists
 )
 
 // A Site is one region of the source.

@@ -8,7 +8,14 @@ import (
 )
 
 // counts are the totals that PAR_STATS reports for one annotation.
-type counts struct{ Tasks, Inlined, Collisions, Waits int }
+type counts struct{ Tasks, Inlined, Collisions, Waits, Aborts, Locks, Logged int }
+
+func (c *counts) add(more counts) {
+	*c = counts{
+		c.Tasks + more.Tasks, c.Inlined + more.Inlined, c.Collisions + more.Collisions, c.Waits + more.Waits,
+		c.Aborts + more.Aborts, c.Locks + more.Locks, c.Logged + more.Logged,
+	}
+}
 
 var stats struct {
 	sync.Mutex
@@ -41,7 +48,7 @@ func (s Site) count(more counts, save bool) {
 			stats.sites[pos], stats.order = c, append(stats.order, pos)
 			slices.Sort(stats.order)
 		}
-		*c = counts{c.Tasks + more.Tasks, c.Inlined + more.Inlined, c.Collisions + more.Collisions, c.Waits + more.Waits}
+		c.add(more)
 	}
 	if save && !stats.broken {
 		if err := saveStats(); err != nil {
@@ -65,8 +72,8 @@ func saveStats() (err error) {
 		}
 		text = appendJSONString(append(text, `{"pos": `...), pos)
 		c := stats.sites[pos]
-		for j, n := range []int{c.Tasks, c.Inlined, c.Collisions, c.Waits, 0} {
-			name := [...]string{"tasks", "inlined", "collisions", "waits", "aborts"}[j]
+		for j, n := range []int{c.Tasks, c.Inlined, c.Collisions, c.Waits, c.Aborts, c.Locks, c.Logged} {
+			name := [...]string{"tasks", "inlined", "collisions", "waits", "aborts", "locks", "logged"}[j]
 			text = strconv.AppendInt(append(text, `, "`+name+`": `...), int64(n), 10)
 		}
 		text = append(text, '}')

@@ -1,7 +1,7 @@
 // Package shape is parc's second stage. It finds out what points where, and answers the next
 // stage's questions with the cheapest analysis that can: allocation sites for the whole program,
 // escape analysis for what a task touches, disjoint reachability for what two roots share, and
-// shape graphs for lists and trees.
+// shape graphs for lists and trees. For unordered loops there is the lockset analysis.
 package shape
 
 import (
@@ -10,8 +10,10 @@ import (
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/source"
 	"github.com/parc/parc/shape/internal/escape"
+	"github.com/parc/parc/shape/internal/lockset"
 	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 	"github.com/parc/parc/shape/internal/reach"
@@ -28,13 +30,14 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 	parallel := mhp.Analyse(pts)
 	return func() effect.Facts {
 		summaries := escape.New(pts, prog.GoRelease)
-		return &facts{Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}, beside: map[*effect.Set]*company{}}
+		return &facts{prog: prog, Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}, beside: map[*effect.Set]*company{}}
 	}, nil
 }
 
 type facts struct {
 	*points.Result
 	*escape.Analysis
+	prog    *source.Program
 	threads *mhp.Threads
 	ages    map[*heap.Func]*ages
 	beside  map[*effect.Set]*company
@@ -114,4 +117,8 @@ func (f *facts) Branches(set *effect.Set, a, b *effect.Access) bool {
 
 func (f *facts) VisitsOnce(set *effect.Set, o *effect.Object) bool {
 	return f.about(set).shapes.VisitsOnce(o)
+}
+
+func (f *facts) Protect(region *effect.Region, loop *operator.Loop) (*operator.Protection, error) {
+	return lockset.Protect(f.prog, f.Result, f.Analysis, region, loop)
 }

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"regexp"
 	"slices"
 
 	"github.com/parc/parc/internal/source"
@@ -51,6 +52,9 @@ func (c *checker) all(texts map[*source.File][]byte) *fault {
 	return nil
 }
 
+// missingCopy matches the error for a call of a copy in another package, whose types are those of the original.
+var missingCopy = regexp.MustCompile(`^undefined: (\S+\.)?Par\S+` + copyMark + `|\.Par\S+` + copyMark + `\d* undefined`)
+
 // check checks the package of a file.
 func (c *checker) check(file *source.File, texts map[*source.File][]byte) (found *fault) {
 	fset, pkg := c.prog.Fset, file.Pkg
@@ -68,7 +72,7 @@ func (c *checker) check(file *source.File, texts map[*source.File][]byte) (found
 		trees = append(trees, tree)
 	}
 	config := pkg.Config(func(e types.Error) {
-		if found == nil {
+		if found == nil && !missingCopy.MatchString(e.Msg) {
 			found = &fault{file: rewritten[fset.File(e.Pos)], line: fset.Position(e.Pos).Line, message: e.Msg}
 		}
 	})

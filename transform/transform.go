@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 	"github.com/parc/parc/transform/internal/write"
@@ -69,6 +70,11 @@ func (f *fault) suspects(prog *source.Program, p *plan.Program) []*plan.Region {
 	for _, test := range []func(*plan.Region) bool{
 		func(r *plan.Region) bool { return r.File == f.file && covers(r.Stmts[0], r.Stmts[len(r.Stmts)-1]) },
 		func(r *plan.Region) bool { return r.File == f.file && covers(r.Func, r.Func) },
+		func(r *plan.Region) bool {
+			return r.Speculation != nil && slices.ContainsFunc(r.Speculation.Copies, func(c *operator.Code) bool {
+				return prog.FileAt(c.Func.Pos()) == f.file && covers(c.Func, c.Func)
+			})
+		},
 		func(r *plan.Region) bool { return r.File == f.file },
 	} {
 		if i := slices.IndexFunc(p.Regions, test); i >= 0 {
@@ -80,9 +86,10 @@ func (f *fault) suspects(prog *source.Program, p *plan.Program) []*plan.Region {
 
 func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (map[*source.File][]byte, *fault) {
 	edits, declared := map[*source.File]*write.Edits{}, declaredNames(prog)
+	names, copies := nameCopies(prog, p, declared)
 	in := func(file *source.File) *write.Edits {
 		if edits[file] == nil {
-			edits[file] = &write.Edits{Declared: declared[file.Pkg.Dir]}
+			edits[file] = &write.Edits{Declared: declared[file.Pkg.Dir], Names: names}
 		}
 		return edits[file]
 	}
@@ -96,6 +103,10 @@ func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (m
 			e := in(prog.FileAt(s.Pos()))
 			e.Holds = append(e.Holds, s)
 		}
+	}
+	for _, c := range copies {
+		e := in(prog.FileAt(c.Func.Pos()))
+		e.Copies = append(e.Copies, c)
 	}
 	byDir := map[string][]*source.File{}
 	for _, file := range sortedFiles(edits) {
@@ -131,7 +142,7 @@ func declaredNames(prog *source.Program) map[string]map[string]bool {
 			names[pkg.Dir] = map[string]bool{}
 		}
 		for id := range pkg.Info.Defs {
-			if strings.HasPrefix(id.Name, "par") { // as all generated ones do
+			if strings.HasPrefix(id.Name, "par") || strings.HasPrefix(id.Name, "Par") { // as all generated ones do
 				names[pkg.Dir][id.Name] = true
 			}
 		}

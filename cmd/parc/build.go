@@ -66,6 +66,7 @@ func rewrite(inv *gocmd.Invocation, env gocmd.Env) (*rewriting, error) {
 		return r, err
 	}
 	key := cache.NewKey("rewriting")
+	key.Add(speculation())
 	keep := inputs.Describe(key)
 	if keep && key.Get(r) {
 		return r, nil

@@ -58,8 +58,13 @@ func analyse(inputs *frontend.Inputs, pictures bool, line *progress.Line) (*comp
 		return nil, err
 	}
 	line.Set("analysing the program")
-	options := depend.Options{Pictures: pictures, Progress: func(done, total int) { line.Set("planned %d of %d tasks", done, total) }}
+	options := depend.Options{Speculation: speculation(), Pictures: pictures, Progress: func(done, total int) { line.Set("planned %d of %d tasks", done, total) }}
 	return &compilation{prog: prog, plan: depend.Plan(prog, options)}, nil
+}
+
+// speculation returns the policy that the environment asks for.
+func speculation() plan.Policy {
+	return map[string]plan.Policy{"always": plan.Always, "naive": plan.Naive}[os.Getenv("PARC_SPECULATION")]
 }
 
 // patience is how long parc works before it shows its progress.

@@ -59,6 +59,8 @@ type Region struct {
 	Loop  *Loop      // nil for a group
 	Parts []*Part    // a loop has one, which each iteration runs
 
+	Speculation *Speculation // set for an unordered loop that is speculative; its one part only lists the body
+
 	Declares []*types.Var // by the statements of a group, for the code after it
 	Checks   []Guard      // made once; if one fails, the original code runs
 

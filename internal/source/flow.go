@@ -114,6 +114,15 @@ func SelfCall(info *types.Info, n ast.Node, fn types.Object) *ast.Ident {
 	if !ok {
 		return nil
 	}
+	id := CalledName(info, call)
+	if callee, ok := info.Uses[id].(*types.Func); ok && callee.Origin() == fn {
+		return id
+	}
+	return nil
+}
+
+// CalledName returns the name that a call calls, if the call can take one more leading argument.
+func CalledName(info *types.Info, call *ast.CallExpr) *ast.Ident {
 	if len(call.Args) == 1 {
 		if _, spread := info.TypeOf(call.Args[0]).(*types.Tuple); spread {
 			return nil
@@ -130,8 +139,5 @@ func SelfCall(info *types.Info, n ast.Node, fn types.Object) *ast.Ident {
 		fun = method.Sel
 	}
 	id, _ := fun.(*ast.Ident)
-	if callee, ok := info.Uses[id].(*types.Func); ok && callee.Origin() == fn {
-		return id
-	}
-	return nil
+	return id
 }

@@ -29,12 +29,18 @@ type Index struct {
 	prog      *source.Program
 	marks     map[ast.Stmt][]*heap.Instr // where each statement begins, in each instance
 	annotated map[ast.Stmt]*source.Task
-	pictures  bool
+	Options
 }
 
-// NewIndex returns the index of a program. With pictures, each result gets one of the heap.
-func NewIndex(prog *source.Program, facts effect.Facts, pictures bool) *Index {
-	x := &Index{prog, map[ast.Stmt][]*heap.Instr{}, map[ast.Stmt]*source.Task{}, pictures}
+// Options are the extras of planning.
+type Options struct {
+	Pictures    bool // each result gets one of the heap
+	Speculation plan.Policy
+}
+
+// NewIndex returns the index of a program.
+func NewIndex(prog *source.Program, facts effect.Facts, options Options) *Index {
+	x := &Index{prog, map[ast.Stmt][]*heap.Instr{}, map[ast.Stmt]*source.Task{}, options}
 	for _, f := range facts.Instances() {
 		for in := range f.Instrs {
 			if in.Op == heap.Mark && !in.Repeats {
@@ -79,13 +85,14 @@ type Result struct {
 	Wait                  token.Pos
 	MostlyTail, Inspected bool
 	Heap                  *picture.Graph
+	serial                float64 // the share of the work that is in no body
 	// Works reports whether a statement's work is in a body.
 	Works func(ast.Stmt) bool
 }
 
 // illustrated adds a picture of the heap to a result.
 func (c *candidate) illustrated(r *Result) *Result {
-	if c.pictures {
+	if c.Pictures {
 		r.Heap = c.facts.Picture(c.instances[len(c.instances)-1].set)
 	}
 	return r

@@ -94,6 +94,7 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 	}
 	region.Recursive = t.isRecursive()
 	result.Region, result.MostlyTail = region, divided && serial > 2*parallel
+	result.serial = serial / max(serial+parallel, 1)
 	result.Works = func(s ast.Stmt) bool {
 		return slices.ContainsFunc(t.parts, func(p *part) bool {
 			sub := *p

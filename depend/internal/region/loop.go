@@ -36,16 +36,25 @@ func (p *Planner) Loop(file *source.File, loop ast.Stmt, path []ast.Node) *Resul
 	if why != nil {
 		return refuse(why)
 	}
+	result := c.inOrder(labelled)
+	if p.annotated[loop] != nil && p.annotated[loop].Unordered {
+		result = c.orSpeculative(result, labelled)
+	}
+	return c.illustrated(result)
+}
+
+// inOrder plans a loop whose iterations keep their order.
+func (c *candidate) inOrder(labelled ast.Stmt) *Result {
 	c.count()
 	best, shortfall := c.bestDivision()
 	if best == nil {
-		return c.illustrated(refuse(shortfall...))
+		return refuse(shortfall...)
 	}
 	result := best.conclude([]ast.Stmt{labelled})
 	if hasHead := best.head > 0 || len(best.drawn) > 0; hasHead && (result.Region == nil || result.MostlyTail) {
 		result.Reasons = slices.Compact(append(refuse(shortfall...).Reasons, result.Reasons...))
 	}
-	return c.illustrated(result)
+	return result
 }
 
 func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"go/token"
 	"go/types"
+	"slices"
 	"sync"
 
 	"golang.org/x/tools/go/ssa"
@@ -52,10 +53,12 @@ func New(prog *source.Program, pkgs []*load.Package, roots []*load.Listed, calle
 		funcTags: map[*heap.Func]*heap.Tag{},
 		sealed:   sealedMethods(prog),
 	}
+	// An unordered loop may need locks in any of the user's functions, whose source must then be found.
+	speculates := slices.ContainsFunc(prog.Tasks, func(t *source.Task) bool { return t.Unordered })
 	for _, pkg := range pkgs {
 		p.packages[pkg.Types] = pkg
 		if pkg.Open {
-			p.ssa.CreatePackage(pkg.Types, pkg.Syntax(), pkg.Info, true).SetDebugMode(p.markers.inPackage[pkg.Package])
+			p.ssa.CreatePackage(pkg.Types, pkg.Syntax(), pkg.Info, true).SetDebugMode(p.markers.inPackage[pkg.Package] || speculates && !pkg.Standard)
 		} else {
 			p.ssa.CreatePackage(pkg.Types, nil, nil, true)
 		}

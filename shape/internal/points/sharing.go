@@ -92,6 +92,12 @@ func (r *Result) Footprint(funcs []*heap.Func, counts func(*heap.Instr) bool) *F
 	return fp
 }
 
+// Writes returns a test for the accesses that some functions may change, by those stores that count.
+func (r *Result) Writes(funcs []*heap.Func, counts func(*heap.Instr) bool) func(*effect.Access) bool {
+	fp := r.Footprint(funcs, counts)
+	return func(a *effect.Access) bool { return r.touches(fp.writes, a) }
+}
+
 func (r *Result) touches(byClass map[heap.Class]*Cells, a *effect.Access) bool {
 	for class, cells := range byClass {
 		if r.Overlap(cells, class, &a.Places, a.Class) {

@@ -9,6 +9,7 @@ import (
 	"github.com/dave/dst"
 	"github.com/dave/dst/dstutil"
 
+	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
@@ -24,6 +25,9 @@ type context struct {
 	replaced map[ast.Expr][]string // source to put in place of expressions
 	pinned   []ast.Expr
 	assigns  map[ast.Stmt]bool // declarations that have become assignments
+
+	code *operator.Code // set in a speculative iteration
+	loop *regionWriter  // and in its loop's own body
 }
 
 // clone returns a plain copy of a node, and notes where each part of it came from.
@@ -112,6 +116,9 @@ func (w *writer) replace(c *dstutil.Cursor, texts []string) {
 
 // edit returns the copy of one node as it must be, once its children are.
 func (w *writer) edit(n dst.Node, original ast.Node, ctx context) dst.Node {
+	if ctx.code != nil {
+		return w.protect(n, original, ctx)
+	}
 	if slices.Contains(w.Polls, original) {
 		return w.polled(n)
 	}
@@ -155,7 +162,9 @@ func (w *writer) list(list []ast.Stmt, ctx context) stmts {
 		if inBody && !ctx.body.InBody[source.Unlabel(s)] {
 			break // every way here has been cut
 		}
-		if r := w.regionAt(list[i:], ctx); r != nil {
+		if ctx.code != nil {
+			out = append(out, w.speculative(s, ctx)...)
+		} else if r := w.regionAt(list[i:], ctx); r != nil {
 			out = append(out, w.region(r, ctx)...)
 			i += len(r.Stmts) - 1
 		} else if ctx.assigns[s] {
@@ -239,15 +248,14 @@ func (w *writer) polled(n dst.Node) dst.Node {
 	return n
 }
 
-// held lets a statement that prints or exits wait for its task's turn.
-func (w *writer) held(stmt *dst.ExprStmt, original *ast.ExprStmt, ctx context) dst.Stmt {
-	printer := source.PrinterOf(w.info, original)
-	holder, isHeld, value := w.name("parHolder", 0), w.name("parHeld", 0), w.name("parText", 0)
+// printLater returns code that makes the text or the status of a printer, and the call that then uses it.
+func (w *writer) printLater(original *ast.ExprStmt, ctx context) (made stmts, write dst.Expr) {
+	printer, value := source.PrinterOf(w.info, original), w.name("parText", 0)
 	now, later := w.copy(printer.Call, ctx).(*dst.CallExpr), w.clone(printer.Call).(*dst.CallExpr)
 	later.Args, later.Ellipsis = later.Args[:0], false
-	var made dst.Expr = now
+	var text dst.Expr = now
 	if printer.Format == "" {
-		made, value = now.Args[0], w.name("parCode", 0)
+		text, value = now.Args[0], w.name("parCode", 0)
 	} else {
 		now.Fun = &dst.SelectorExpr{X: dst.NewIdent(w.packageName("fmt", "fmt", original.Pos())), Sel: dst.NewIdent(printer.Format)}
 		later.Fun.(*dst.SelectorExpr).Sel.Name = printer.Plain
@@ -256,14 +264,20 @@ func (w *writer) held(stmt *dst.ExprStmt, original *ast.ExprStmt, ctx context) d
 		}
 	}
 	later.Args = append(later.Args, dst.NewIdent(value))
-	method := "Hold"
-	if printer.Exits {
+	return w.at(original.Pos(), w.code("%s := %s", value, text)), later
+}
+
+// held lets a statement that prints or exits wait for its task's turn.
+func (w *writer) held(stmt *dst.ExprStmt, original *ast.ExprStmt, ctx context) dst.Stmt {
+	holder, isHeld, method := w.name("parHolder", 0), w.name("parHeld", 0), "Hold"
+	if source.PrinterOf(w.info, original).Exits {
 		method = "Exit"
 	}
+	made, write := w.printLater(original, ctx)
 	decs := stmt.Decs.NodeDecs
 	stmt.Decs.NodeDecs = dst.NodeDecs{}
 	choice := w.code("if %s, %s := %s.Holding(); %s {\n%s\n%s.%s(func() { %s })\n} else {\n%s\n}",
-		holder, isHeld, w.runtime, isHeld, w.at(original.Pos(), w.code("%s := %s", value, made)), holder, method, dst.Expr(later), stmts{stmt})[0]
+		holder, isHeld, w.runtime, isHeld, made, holder, method, write, stmts{stmt})[0]
 	*choice.Decorations() = decs
 	return choice
 }

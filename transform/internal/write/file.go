@@ -18,6 +18,7 @@ import (
 	"github.com/dave/dst/decorator"
 	"golang.org/x/tools/go/ast/astutil"
 
+	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
@@ -27,6 +28,8 @@ type Edits struct {
 	Regions []*plan.Region
 	Polls   []ast.Node
 	Holds   []*ast.ExprStmt
+	Copies  []Copy
+	Names   map[*operator.Call]string // of all copies
 	// Declared has the names that the package declares, with those of generated code so far.
 	Declared map[string]bool
 }
@@ -72,7 +75,7 @@ func File(prog *source.Program, file *source.File, edits Edits, options Options)
 	}
 	var decls []dst.Decl
 	for _, decl := range file.AST.Decls {
-		decls = append(decls, w.declaration(decl)...)
+		decls = slices.Concat(decls, w.declaration(decl), w.copiesOf(decl))
 	}
 	tree.Decls = decls
 
@@ -89,7 +92,7 @@ func File(prog *source.Program, file *source.File, edits Edits, options Options)
 // language returns the version that the file must name, or "". It is in this build already, so the
 // rest of its own constraint can go.
 func (w *writer) language() string {
-	if w.file.Upgrade && len(w.Regions) > 0 {
+	if w.file.Upgrade && len(w.Regions)+len(w.Copies) > 0 {
 		return "go1.23"
 	}
 	return w.file.AST.GoVersion

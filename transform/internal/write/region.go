@@ -45,7 +45,9 @@ func (w *writer) region(r *plan.Region, ctx context) stmts {
 	}
 	maps.Copy(rw.inner.replaced, ctx.replaced)
 	var code stmts
-	if r.Loop != nil {
+	if r.Speculation != nil {
+		code = rw.unordered()
+	} else if r.Loop != nil {
 		code = rw.loop()
 	} else {
 		rw.runner = name("parGroup")
@@ -110,9 +112,11 @@ func (w *writer) newSite(r *plan.Region) string {
 			positions = append(positions, w.prog.Short(pos))
 		}
 	}
+	s := r.Speculation
 	for mode, on := range map[string]bool{
 		"Joins": r.Joins, "Watched": r.Watched, "Holds": len(r.Holds) > 0, "LateFree": r.LateFree, "Light": r.Light, "Statements": r.Loop == nil,
 		"Reads": r.Loop != nil && r.Loop.Reads,
+		"Stack": s != nil && s.Worklist != nil && s.Worklist.Stack, "Undoes": s != nil && s.Undoes, "Insists": s != nil && s.Insists,
 	} {
 		if on {
 			modes = append(modes, w.runtime+"."+mode)

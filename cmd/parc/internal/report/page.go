@@ -39,10 +39,11 @@ type section struct {
 	Drawing     *draw.Drawing
 }
 
-// A start is where one part of a task begins.
+// A start is where one part of a task begins, or where it takes a lock.
 type start struct {
 	Kind string
 	At   *link
+	What string
 }
 
 // A remark is a reason with its links.
@@ -91,9 +92,14 @@ func (m pageMaker) section(r *plan.Report, id string) *section {
 	e := &excerpts{prog: m.prog, dir: m.dir, id: id, roles: rolesOf(r.Region)}
 	e.add(r.Task.File, r.Task.Stmt.Pos(), len(r.Task.File.Text)) // the whole function
 	s := &section{Report: r, ID: id, Wording: verdict(r), At: e.link(r.Task.Stmt.Pos())}
-	s.Starts = slices.DeleteFunc(
-		[]start{{"head", e.link(r.Head)}, {"body", e.link(r.Body)}, {"tail", e.link(r.Tail)}, {"wait", e.link(r.Wait)}},
-		func(s start) bool { return s.At == nil })
+	s.Starts = []start{{Kind: "head", At: e.link(r.Head)}, {Kind: "body", At: e.link(r.Body)}, {Kind: "tail", At: e.link(r.Tail)}, {Kind: "wait", At: e.link(r.Wait)}}
+	if speculation := speculationOf(r); speculation != nil {
+		for _, lock := range speculation.Locks {
+			s.Starts = append(s.Starts, start{"lock", e.link(lock.Pos), lock.Text})
+		}
+		s.Starts = append(s.Starts, start{Kind: "failsafe", At: e.link(speculation.Failsafe)})
+	}
+	s.Starts = slices.DeleteFunc(s.Starts, func(s start) bool { return s.At == nil })
 	if l := e.find(r.Wait); l != nil {
 		l.Labels = slices.Insert(l.Labels, 0, role{Kind: "wait"})
 	}

@@ -104,6 +104,13 @@ func verdict(r *plan.Report) string {
 	return text
 }
 
+func speculationOf(r *plan.Report) *plan.Speculation {
+	if r.Verdict != plan.Speculative {
+		return nil
+	}
+	return r.Region.Speculation
+}
+
 // Text prints a paragraph for each task.
 func Text(w io.Writer, dir string, prog *source.Program, p *plan.Program) error {
 	var out bytes.Buffer
@@ -126,6 +133,12 @@ func Text(w io.Writer, dir string, prog *source.Program, p *plan.Program) error 
 		line("body", place.at(r.Body))
 		line("tail", place.at(r.Tail))
 		line("wait", place.at(r.Wait))
+		if s := speculationOf(r); s != nil {
+			for _, lock := range s.Locks {
+				line("lock", place.at(lock.Pos)+": "+lock.Text)
+			}
+			line("failsafe", place.at(s.Failsafe))
+		}
 		for _, reason := range r.Reasons {
 			line("reason", place.at(reason.Pos)+": "+reason.Message)
 			line("hint", reason.Hint)
@@ -157,6 +170,12 @@ type (
 		Wait       string   `json:"wait"`
 		MostlyTail bool     `json:"mostlyTail"`
 		Reasons    []reason `json:"reasons"`
+		Locks      []lock   `json:"locks"`
+		Failsafe   string   `json:"failsafe"`
+	}
+	lock struct {
+		Pos  string `json:"pos"`
+		What string `json:"what"`
 	}
 	reason struct {
 		Pos     string `json:"pos"`
@@ -174,7 +193,13 @@ func JSON(w io.Writer, dir string, prog *source.Program, p *plan.Program) error 
 			Pos: place.at(r.Task.Stmt.Pos()), Func: r.Task.Func, Verdict: string(r.Verdict), Annotated: !r.Task.Implied,
 			Guards: append([]string{}, r.Guards...), Proofs: append([]string{}, r.Proofs...),
 			Head: place.at(r.Head), Body: place.at(r.Body), Tail: place.at(r.Tail), Wait: place.at(r.Wait),
-			MostlyTail: r.MostlyTail, Reasons: []reason{},
+			MostlyTail: r.MostlyTail, Reasons: []reason{}, Locks: []lock{},
+		}
+		if s := speculationOf(r); s != nil {
+			t.Failsafe = place.at(s.Failsafe)
+			for _, note := range s.Locks {
+				t.Locks = append(t.Locks, lock{place.at(note.Pos), note.Text})
+			}
 		}
 		for _, why := range r.Reasons {
 			t.Reasons = append(t.Reasons, reason{place.at(why.Pos), why.Message, why.Hint})
