@@ -25,7 +25,7 @@ const (
 
 // length returns how long to speculate on so many items, which takes copying them twice.
 func (c *contest) length(items int) time.Duration {
-	return max(c.stretch, shortestStretch, time.Duration(items)*40*time.Nanosecond)
+	return max(c.stretch, shortestStretch, time.Duration(items)*100*time.Nanosecond)
 }
 
 func (c *contest) noteSpeculation(t tally, wall time.Duration) {
@@ -54,9 +54,10 @@ func (c *contest) notePlain(done int, took time.Duration) {
 	plain := time.Duration(float64(c.took) / float64(c.done) * float64(c.commits)) // for what speculation did
 	if plain > c.wall {
 		c.win()
-	} else {
+	} else { // the next try is short, and comes when what it may lose no longer matters
+		lost := float64(c.wall-plain) / float64(c.wall)
+		c.stretch, c.owed = c.stretch/4, time.Duration(lost*float64(c.length(0)))<<(2*c.losses)
 		c.losses = min(c.losses+1, 4)
-		c.stretch, c.owed = 0, min(c.wall, shortestStretch+c.wall/16)*(2*c.wall-2*plain+c.wall/4)/c.wall<<(2*c.losses)
 	}
 	c.wall = 0
 }

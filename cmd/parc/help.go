@@ -125,7 +125,7 @@ Options follow on the same line:
 	require     fail the build if the task would be sequential
 	readahead   what the loop reads from outside does not depend on what it writes,
 	            so reads may run ahead, and input past an early exit is consumed
-	unordered   any order of iterations is acceptable (for now they keep theirs)
+	unordered   any order of iterations is acceptable, so they may run speculatively
 
 The built program reads GOMAXPROCS (the number of workers), PAR_STRESS=seed (shake
 the schedule, for testing) and PAR_STATS=file (keep counts of tasks there).
