@@ -16,6 +16,7 @@ type region struct {
 	workers  int
 	serial   int
 	splits   Splits
+	nested   bool   // it began while another was running
 	solo     bool   // it runs one batch at a time, to be timed
 	unwalked bool   // it does so because inspecting its tasks did not pay
 	tracked  bool   // its workers can find their batch

@@ -47,6 +47,7 @@ func (r *region) admit(enoughCores bool) {
 	if sched.regions == 0 {
 		sched.brisk = sched.serial > 0 && r.began-sched.lastEnd < sched.spin
 	}
+	r.nested = sched.regions > 0
 	sched.regions++
 	sched.serial++
 	r.serial = sched.serial
@@ -56,9 +57,24 @@ func (r *region) admit(enoughCores bool) {
 func addSpare(cores int) {
 	sched.spare += cores
 	busy := sched.spare+max(0, sched.starting-sched.ready) <= 0 && sched.regions > 0 && sched.procs > 1 && !config.stress && config.stats == ""
-	if busy != sched.busy {
+	if busy = busy && !fedFromWithin(); busy != sched.busy {
 		sched.busy = busy
 	}
+}
+
+// fedFromWithin reports whether the outer loops are too narrow for the cores, so that an inner one has taken
+// the rest. Its siblings must then become regions too, or they would run in order long after it has ended.
+func fedFromWithin() bool {
+	ahead := 0
+	for _, r := range sched.offers {
+		if r.splits != 0 || ahead >= sched.procs {
+			break
+		}
+		if ahead += r.inState[ready]; r.nested {
+			return true
+		}
+	}
+	return false
 }
 
 // setState moves a batch on, and keeps the counts of its region.
@@ -77,6 +93,7 @@ func (b *batch) setState(to batchState) {
 		if sched.ready--; r.inState[ready] == 0 {
 			at := slices.Index(sched.offers, r)
 			sched.offers = slices.Delete(sched.offers, at, at+1)
+			addSpare(0)
 		}
 	}
 	r.states[r.slot(b.seq)] = to

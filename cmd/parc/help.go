@@ -48,7 +48,8 @@ var topics = map[string]string{
                     [build flags] [packages]
 
 Prints each task's verdict, its guards, where its head, body and tail begin, and
-the reasons for them.
+the reasons for them. For a speculative loop it prints the locks that remain, and
+the failsafe point, from which writes are not logged.
 
 	-json        print one JSON object instead
 	-code        print the generated code instead
@@ -63,7 +64,8 @@ DIR is created if need be, and other files in it stay. FILE is replaced, unless 
 is a .go file or a directory.
 
 A verdict is static (proven), guarded (proven, given a check at run time), inspected
-(what it touches is walked at run time first) or sequential (left as written).
+(what it touches is walked at run time first), speculative (an unordered loop, run under
+locks) or sequential (left as written).
 `,
 	"generate": `usage: parc generate [-check] [-default] [-test] [-platforms LIST]
                      [build flags] [packages]

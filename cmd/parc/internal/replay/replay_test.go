@@ -73,6 +73,7 @@ func TestKnownBounds(t *testing.T) {
 		{"nested in few", loop(1, 2, func(_ *trace.Region, _ int, c *trace.Chunk) {
 			c.Body = trace.Span{Nested: slices.Repeat(loop(2, 6, nil).Nested, 200)}
 		}), 2 * 6, 0},
+		{"long loops in few", loop(1, 3, func(_ *trace.Region, _ int, c *trace.Chunk) { c.Body = loop(2, 800, nil) }), cores, 0},
 		{"recursive", tree(11, trace.Outermost), cores, 0},
 	}
 	for _, test := range tests {

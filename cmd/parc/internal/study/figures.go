@@ -31,8 +31,10 @@ func (ms *measurements) program(tasks []Task) (*Program, error) {
 	graph := slices.MinFunc(graphs, func(a, b *trace.Span) int { return cmp.Compare(a.Total(), b.Total()) }) // the least disturbed
 	p.OutsideShare = round(graph.Own().Seconds() / graph.Total().Seconds())
 	p.Sites = ms.sites(tasks, graph)
-	for _, site := range p.Sites {
-		if site.Runs == 0 && site.Reason == "" {
+	for i, site := range p.Sites {
+		if tasks[i].OrderFree {
+			p.Notes = append(p.Notes, "the task at "+site.Pos+" is speculative, and so is not recorded: timelines and projections count it as serial")
+		} else if site.Runs == 0 && site.Reason == "" {
 			p.Notes = append(p.Notes, "the task at "+site.Pos+" was never reached, or has too little work to hand out")
 		}
 	}

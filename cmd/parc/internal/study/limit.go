@@ -50,9 +50,12 @@ func limit(graph *trace.Span, costs replay.Costs, point Point, tasks []Task) Lim
 		l.Pos = largest(weights)
 		return l.Pos
 	}
-	switch {
+	switch speculative := slices.IndexFunc(tasks, func(t Task) bool { return t.OrderFree }); {
 	case point.Efficiency >= 0.95:
 		l.Kind, l.Message = "none", "nothing but the number of cores"
+	case l.Kind == "outside" && speculative >= 0:
+		l.Pos = tasks[speculative].Pos
+		l.Message = fmt.Sprintf("the speculative loop at %s and the code outside the tasks take %s; PAR_STATS counts that loop's waits and aborts", l.Pos, share)
 	case l.Kind == "outside":
 		l.Message = "code outside the tasks takes " + share + "; parc explain -all lists more loops to annotate"
 		if i := slices.IndexFunc(tasks, func(t Task) bool { return t.Reason != "" }); i >= 0 {
