@@ -119,6 +119,8 @@ func (f *facts) VisitsOnce(set *effect.Set, o *effect.Object) bool {
 	return f.about(set).shapes.VisitsOnce(o)
 }
 
+func (f *facts) ShapeLimit(set *effect.Set) string { return f.about(set).shapes.LimitPassed() }
+
 func (f *facts) Protect(region *effect.Region, loop *operator.Loop) (*operator.Protection, error) {
 	return lockset.Protect(f.prog, f.Result, f.Analysis, region, loop)
 }

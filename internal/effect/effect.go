@@ -163,6 +163,8 @@ type Facts interface {
 	Branches(set *Set, a, b *Access) bool
 	// VisitsOnce reports whether an object is that of a loop's variable, and differs in every iteration.
 	VisitsOnce(*Set, *Object) bool
+	// ShapeLimit returns a phrase about a limit that the shape graph analysis of a region has passed, or "".
+	ShapeLimit(*Set) string
 	// Protect asks the lockset analysis what the iterations of an unordered loop need to run speculatively.
 	Protect(*Region, *operator.Loop) (*operator.Protection, error)
 	// Picture draws the heap as the analyses that were asked about a region see it.

@@ -1,6 +1,7 @@
 package region
 
 import (
+	"cmp"
 	"go/types"
 	"regexp"
 	"slices"
@@ -218,6 +219,7 @@ func (t *attempt) byShape(a, b *touch, mayClaim bool, v verdict) verdict {
 	case shaped.separation != nil:
 		v.shape = shaped.separation.Why
 	}
+	v.shape = cmp.Or(v.shape, t.facts.ShapeLimit(set))
 	return v
 }
 

@@ -1,7 +1,11 @@
 package ssg
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
@@ -67,6 +71,18 @@ func once[K comparable, T any](known map[K]result[T], key K, f func() T) T {
 		panic(r.refusal)
 	}
 	return r.value
+}
+
+// LimitPassed returns a phrase about the first limit that has kept a question from its answer, or "".
+func (o *Oracle) LimitPassed() string { return cmp.Or(limitIn(o.universes), limitIn(o.runs)) }
+
+func limitIn[T any](results map[string]result[T]) string {
+	for _, key := range slices.Sorted(maps.Keys(results)) {
+		if why := string(results[key].refusal); strings.Contains(why, " limit of ") {
+			return why
+		}
+	}
+	return ""
 }
 
 // universeOf returns a universe that has nodes for all objects on some ways.
