@@ -1,6 +1,7 @@
 package mhp
 
 import (
+	"go/ast"
 	"go/constant"
 	"go/token"
 	"slices"
@@ -154,11 +155,10 @@ func (j *join) signal(signal ssa.Instruction, in *ssa.Go) bool {
 	j.signals[in]++
 	block := signal.Block()
 	at := slices.Index(block.Instrs, signal)
-	isDefer := func(instr ssa.Instruction) bool { _, ok := instr.(*ssa.Defer); return ok }
 	if isDefer(signal) {
 		return block.Index == 0 && !slices.ContainsFunc(block.Instrs[:at], isDefer)
 	}
-	if slices.ContainsFunc(block.Parent().Blocks, func(b *ssa.BasicBlock) bool { return slices.ContainsFunc(b.Instrs, isDefer) }) {
+	if defers(block.Parent()) {
 		return false
 	}
 	return !slices.ContainsFunc(block.Instrs[at+1:], func(instr ssa.Instruction) bool {
@@ -170,6 +170,17 @@ func (j *join) signal(signal ssa.Instruction, in *ssa.Go) bool {
 		}
 		return true
 	})
+}
+
+func isDefer(instr ssa.Instruction) bool { _, ok := instr.(*ssa.Defer); return ok }
+
+// defers reports whether a function defers a call, itself or in the body of a loop over an iterator.
+func defers(fn *ssa.Function) bool {
+	return slices.ContainsFunc(fn.Blocks, func(b *ssa.BasicBlock) bool { return slices.ContainsFunc(b.Instrs, isDefer) }) ||
+		slices.ContainsFunc(fn.AnonFuncs, func(body *ssa.Function) bool {
+			_, isLoop := body.Syntax().(*ast.RangeStmt)
+			return isLoop && defers(body)
+		})
 }
 
 // counts reports whether a wait cannot return before the last signal. A channel may have one goroutine,
@@ -208,7 +219,7 @@ func (j *join) covers(add *ssa.Call, start *ssa.Go) bool {
 		return false
 	}
 	for header := block; header != add.Block(); header = header.Idom() {
-		if limit := tripsOf(header); limit != nil && sameNumber(limit, count) {
+		if limit := tripsOf(header, block); limit != nil && sameNumber(limit, count) {
 			return !repeatsWithout(block, header) && !repeatsWithout(header.Idom(), add.Block())
 		}
 	}
@@ -216,8 +227,8 @@ func (j *join) covers(add *ssa.Call, start *ssa.Go) bool {
 }
 
 // tripsOf returns n if a block begins a loop that counts from 0 up to n, in one of the three forms that
-// go/ssa gives such a loop.
-func tripsOf(header *ssa.BasicBlock) ssa.Value {
+// go/ssa gives such a loop, and another block runs only while the count is below n.
+func tripsOf(header, within *ssa.BasicBlock) ssa.Value {
 	for _, instr := range header.Instrs {
 		phi, ok := instr.(*ssa.Phi)
 		if !ok {
@@ -234,7 +245,7 @@ func tripsOf(header *ssa.BasicBlock) ssa.Value {
 				test, ok := use.(*ssa.BinOp)
 				from := map[string]int64{"rangeindex.loop": -1}[header.Comment]
 				ownTest := ok && (test.Block() == header && header.Comment != "rangeint.body" || i == 1 && test.Block() == header.Preds[1] && header.Comment == "rangeint.body")
-				if ownTest && test.Op == token.LSS && test.X == v && first.Int64() == from && decides(test) {
+				if ownTest && test.Op == token.LSS && test.X == v && first.Int64() == from && guards(test, within) {
 					return test.Y
 				}
 			}
@@ -243,12 +254,16 @@ func tripsOf(header *ssa.BasicBlock) ssa.Value {
 	return nil
 }
 
-func decides(test *ssa.BinOp) bool {
-	branch, ok := test.Block().Instrs[len(test.Block().Instrs)-1].(*ssa.If)
-	return ok && branch.Cond == test
+// guards reports whether a loop ends when a test fails, and has a block in it.
+func guards(test *ssa.BinOp, within *ssa.BasicBlock) bool {
+	block := test.Block()
+	branch, ok := block.Instrs[len(block.Instrs)-1].(*ssa.If)
+	return ok && branch.Cond == test && block.Succs[0].Dominates(within) &&
+		slices.Contains([]string{"for.body", "rangeindex.body", "rangeint.body"}, block.Succs[0].Comment)
 }
 
 func sameNumber(a, b ssa.Value) bool {
+	a, b = settled(a), settled(b)
 	switch a := a.(type) {
 	case *ssa.Const:
 		c, ok := b.(*ssa.Const)
@@ -259,9 +274,42 @@ func sameNumber(a, b ssa.Value) bool {
 			builtin, ok := call.Call.Value.(*ssa.Builtin)
 			return ok && builtin.Name() == "len" && call.Call.Args[0].Type().Underlying().String()[0] == '['
 		}
-		return a == b || ok && isLen(a) && isLen(c) && a.Call.Args[0] == c.Call.Args[0]
+		return a == b || ok && isLen(a) && isLen(c) && settled(a.Call.Args[0]) == settled(c.Call.Args[0])
 	}
 	return a == b
+}
+
+// settled returns the one value of a captured variable, if v is a load of such a variable, or else v.
+func settled(v ssa.Value) ssa.Value {
+	load, ok := v.(*ssa.UnOp)
+	if !ok {
+		return v
+	}
+	variable, ok := load.X.(*ssa.Alloc)
+	if !ok {
+		return v
+	}
+	for _, instr := range variable.Block().Instrs {
+		if instr == load {
+			break
+		}
+		if set, ok := instr.(*ssa.Store); ok && set.Addr == variable && onlyLoaded(variable, set) {
+			return set.Val
+		}
+	}
+	return v
+}
+
+func onlyLoaded(variable ssa.Value, but *ssa.Store) bool {
+	return !slices.ContainsFunc(*variable.Referrers(), func(use ssa.Instruction) bool {
+		switch use := use.(type) {
+		case *ssa.DebugRef, *ssa.UnOp:
+			return false
+		case *ssa.MakeClosure:
+			return !onlyLoaded(use.Fn.(*ssa.Function).FreeVars[slices.Index(use.Bindings, variable)], but)
+		}
+		return use != but
+	})
 }
 
 // repeatsWithout reports whether a block can run again without another having run.
