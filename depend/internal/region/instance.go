@@ -177,10 +177,32 @@ func (in *instance) rivals(a *touch, anyType bool) []*touch {
 }
 
 // synchronizes reports whether the use of a lock or an atomic is an ordering point. If no other goroutine
-// can use it meanwhile, it is only an access. But a task past an exit must not be left waiting for one.
+// can use it meanwhile, it is only an access. But a task that waits for a lock cannot be stopped.
 func (c *candidate) synchronizes(in *instance, a *effect.Access) bool {
-	blocks := a.Class.Holder == heap.Lock && c.loop != nil && len(c.exits(c.top)) > 0
-	return blocks || c.facts.Exposed(in.set, heap.Sync, a)
+	return a.Class.Holder == heap.Lock && (c.mayBeStopped(in, a.Top.Stmt) || c.unlocksForOther(in, a)) || c.facts.Exposed(in.set, heap.Sync, a)
+}
+
+// unlocksForOther reports whether an access is the region's own RUnlock of what another task may have
+// locked. Both count as reads, so no conflict would keep them in order.
+func (c *candidate) unlocksForOther(in *instance, a *effect.Access) bool {
+	calls := func(a *effect.Access, method string) bool {
+		call, ok := a.Top.SSA.(*ssa.Call)
+		return ok && call.Call.StaticCallee() != nil && call.Call.StaticCallee().String() == "(*sync.RWMutex)."+method
+	}
+	return calls(a, "RUnlock") && !slices.ContainsFunc(in.set.Accesses, func(b *effect.Access) bool {
+		sameTask := c.loop != nil || c.place[a.Top.Stmt] == c.place[b.Top.Stmt]
+		return sameTask && b.Object == a.Object && b.Offset == a.Offset && calls(b, "RLock") && index.Dominates(b.Top.SSA, a.Top.SSA)
+	})
+}
+
+// mayBeStopped reports whether the program may have to wait for a statement to stop, after an earlier
+// task has left or panicked.
+func (c *candidate) mayBeStopped(in *instance, s ast.Stmt) bool {
+	if c.loop == nil && c.place[s] == 0 {
+		return false
+	}
+	return len(c.exits(c.top)) > 0 || in.unwinding.Survivable() ||
+		slices.ContainsFunc(in.set.Accesses, func(a *effect.Access) bool { return !a.Object.Fresh && in.unwinding.Disturbs(a) })
 }
 
 // writers returns the writes that may change what a load reads.

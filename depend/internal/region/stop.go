@@ -210,7 +210,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 	if t.ahead {
 		s.add(t.file, t.loop, false)
 	}
-	hasTail, tailEnds := false, false
+	hasTail, tailEnds, blocks := false, false, false
 	for _, p := range t.parts {
 		region.Joins = region.Joins || len(t.exits(p.Stmts)) > 0
 		hasTail = hasTail || len(p.Cuts) > 0
@@ -221,6 +221,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 		t.eachStmt(p.Stmts, func(stmt ast.Stmt) {
 			for _, a := range t.byStmt[stmt] {
 				region.Joins = region.Joins || !a.Object.Fresh && p.runsInBody(stmt, a.pos) && a.in.unwinding.Disturbs(a.Access)
+				blocks = blocks || a.Class.Kind == heap.Synchronizer && a.Class.Holder == heap.Lock && !a.Object.Fresh && p.runsInBody(stmt, a.pos)
 			}
 			for _, e := range t.events[stmt] {
 				if p.runsInBody(stmt, e.Top.Pos) && t.holds(e.Event) {
@@ -235,7 +236,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 		})
 	}
 	region.Watched = len(region.Holds) > 0 ||
-		t.loop != nil && hasTail && (s.endless != nil || len(s.long) > 0 && (tailEnds || region.Joins))
+		t.loop != nil && hasTail && (s.endless != nil || blocks || len(s.long) > 0 && (tailEnds || region.Joins))
 	if !region.Joins {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"go/types"
 
 	"golang.org/x/tools/go/ssa"
@@ -30,7 +31,7 @@ func (l *body) callSite(site ssa.CallInstruction, mode heap.Mode) value {
 			l.call(l.prog.function(callee), results, args...)
 			return l.world(results) // where fork has put the errors
 		}
-		result, in = l.call(l.callee(callee, common), results, args...)
+		result, in = l.call(l.callee(cmp.Or(readLockOf(site), callee), common), results, args...)
 	case *ssa.MakeClosure:
 		result, in = l.invoke(l.value(callee), "", results, args...)
 		in.Callee = l.prog.function(callee.Fn.(*ssa.Function))

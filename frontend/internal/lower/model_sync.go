@@ -1,6 +1,12 @@
 package lower
 
-import "github.com/parc/parc/internal/heap"
+import (
+	"slices"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/internal/heap"
+)
 
 // syncModels keep the object around a lock from escaping to the world.
 var syncModels = table{
@@ -11,7 +17,7 @@ var syncModels = table{
 	"(*sync.RWMutex).TryLock": locks,
 	"(*sync.RWMutex).Unlock":  locks,
 	"(*sync.RWMutex).RLock":   {synchronizes(heap.Load, heap.Lock)},
-	"(*sync.RWMutex).RUnlock": {synchronizes(heap.Load, heap.Lock)},
+	"(*sync.RWMutex).RUnlock": locks, // but see readLockOf
 	"(*sync.WaitGroup).Add":   {does(heap.Sync)},
 	"(*sync.WaitGroup).Done":  {does(heap.Sync)},
 	"(*sync.WaitGroup).Wait":  {does(heap.Sync)},
@@ -25,6 +31,43 @@ func synchronizes(op heap.Op, what string) step {
 	return func(m *modeller) {
 		m.emit(&heap.Instr{Op: op, Addr: m.args[0].ref(), Class: heap.Class{Kind: heap.Synchronizer, Holder: what}, Act: heap.Sync})
 	}
+}
+
+// readLockOf returns the method RLock if a call is the RUnlock of an RLock that its own function has made.
+// Only such pairs commute with each other, so only then is an RUnlock lowered as a read, like the RLock.
+func readLockOf(site ssa.CallInstruction) *ssa.Function {
+	calls := func(call *ssa.CallCommon, method string) bool {
+		return call.StaticCallee() != nil && call.StaticCallee().String() == "(*sync.RWMutex)."+method
+	}
+	if _, starts := site.(*ssa.Go); starts || !calls(site.Common(), "RUnlock") {
+		return nil
+	}
+	before := site.Block().Instrs[:slices.Index(site.Block().Instrs, ssa.Instruction(site))]
+	for block := site.Block().Idom(); block != nil; block = block.Idom() {
+		before = slices.Concat(block.Instrs, before)
+	}
+	for _, instr := range before {
+		if call, ok := instr.(*ssa.Call); ok && calls(&call.Call, "RLock") && samePath(call.Call.Args[0], site.Common().Args[0]) {
+			return call.Call.StaticCallee()
+		}
+	}
+	return nil
+}
+
+// samePath reports whether two values are reached by the same steps.
+func samePath(a, b ssa.Value) bool {
+	switch a := a.(type) {
+	case *ssa.FieldAddr:
+		b, ok := b.(*ssa.FieldAddr)
+		return ok && a.Field == b.Field && samePath(a.X, b.X)
+	case *ssa.IndexAddr:
+		b, ok := b.(*ssa.IndexAddr)
+		return ok && samePath(a.Index, b.Index) && samePath(a.X, b.X)
+	case *ssa.UnOp:
+		b, ok := b.(*ssa.UnOp)
+		return ok && a.Op == b.Op && samePath(a.X, b.X)
+	}
+	return a == b
 }
 
 // atomicModels cover the cells that hold no reference.

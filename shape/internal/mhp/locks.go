@@ -23,17 +23,21 @@ type locks struct {
 // operation returns the facts that an instruction makes true, and those that it makes false.
 func (r *Result) operation(in *heap.Instr) (takes, releases flow.Set) {
 	call, ok := in.SSA.(ssa.CallInstruction)
-	if !ok || in.Op != heap.Call || in.Callee == nil || in.Callee.SSA == nil || in.Callee.SSA.Pkg == nil || in.Callee.SSA.Pkg.Pkg.Path() != "sync" || len(call.Common().Args) != 1 {
+	if !ok || in.Op != heap.Call || len(call.Common().Args) != 1 {
+		return nil, nil
+	}
+	method := call.Common().StaticCallee()
+	if method == nil || method.Pkg == nil || method.Pkg.Pkg.Path() != "sync" {
 		return nil, nil
 	}
 	n, ok := r.numbers[asGlobal(call.Common().Args[0])]
 	switch both := flow.With(flow.With(nil, 2*n), 2*n+1); {
 	case !ok:
-	case in.Callee.SSA.Name() == "Lock":
+	case method.Name() == "Lock":
 		return both, nil
-	case in.Callee.SSA.Name() == "RLock":
+	case method.Name() == "RLock":
 		return flow.With(nil, 2*n), nil
-	case in.Callee.SSA.Name() == "Unlock", in.Callee.SSA.Name() == "RUnlock":
+	case method.Name() == "Unlock", method.Name() == "RUnlock":
 		return nil, both
 	}
 	return nil, nil
