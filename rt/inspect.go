@@ -32,9 +32,9 @@ type reference struct {
 }
 
 type visit struct {
-	node, count int
-	typ         reflect.Type
-	at          unsafe.Pointer
+	node, count, capacity int
+	typ                   reflect.Type
+	at                    unsafe.Pointer
 }
 
 // Ref returns a copy of a reference, for From.
@@ -131,16 +131,16 @@ func (w walk) follow(r reference) {
 	if value.IsNil() {
 		return
 	}
-	here := visit{r.node, 1, r.typ, r.at}
+	here := visit{r.node, 1, 1, r.typ, r.at}
 	switch r.typ.Kind() {
 	case reflect.Slice:
-		if here.count, here.at = value.Len(), value.UnsafePointer(); node.grows {
-			here.count = value.Cap()
+		if here.count, here.capacity, here.at = value.Len(), value.Cap(), value.UnsafePointer(); node.grows {
+			here.count = here.capacity
 		}
 	case reflect.Pointer, reflect.Map:
 		here.at = value.UnsafePointer()
 	}
-	if here.count == 0 || w.visited[here] {
+	if here.capacity == 0 || w.visited[here] {
 		return
 	}
 	w.visited[here] = true
@@ -157,7 +157,9 @@ func (w walk) follow(r reference) {
 	case reflect.Map:
 		w.entries(node, value)
 	default:
-		w.object(node.steps(r.typ.Elem()), here.at, here.count, r.typ.Elem().Size())
+		if here.count > 0 {
+			w.object(node.steps(r.typ.Elem()), here.at, here.count, r.typ.Elem().Size())
+		}
 	}
 }
 

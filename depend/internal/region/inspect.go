@@ -156,7 +156,9 @@ func (x *inspection) waysBy(e effect.Edge) (ways []way, ok bool) {
 			ways = append(ways, way{Edge: effect.Edge{From: s.Value}, stored: true})
 		}
 	}
-	return ways, e.From.Fresh || !x.isExposed(x.in, reads)
+	// A walk reads every such cell, where the task may read only one.
+	contended := slices.ContainsFunc(reads, func(a *touch) bool { return x.facts.Contended(x.in.set, a.Access) })
+	return ways, e.From.Fresh || !contended && !x.isExposed(x.in, reads)
 }
 
 // claimChanges claims the writes to a cell that is followed.

@@ -100,9 +100,10 @@ func (c *candidate) nameOf(in *instance, ref *ssa.DebugRef, at *attempt) (index.
 		return name, false
 	}
 	name.PerTask = true
-	setOnce := len(c.assigned[v]) == 0 && c.whole.has(v.Pos()) && v.Pos() == ref.Expr.Pos() && !c.isClauseVar(v)
+	setByHead := slices.ContainsFunc(c.assigned[v], func(id *ast.Ident) bool { return !at.tasks.has(id.Pos()) })
+	asDeclared := !setByHead && c.whole.has(v.Pos()) && v.Pos() == ref.Expr.Pos() && !c.isClauseVar(v)
 	usedAsHandedOut := at.tasks.has(ref.Expr.Pos()) && c.assignedIn(v, at.tasks) == nil && (c.register(v) != nil || c.neverChanges(v) && at.setByHead(v))
-	return name, setOnce || usedAsHandedOut
+	return name, asDeclared || usedAsHandedOut
 }
 
 // neverChanges reports whether a variable keeps its first value, or one value for each iteration,
