@@ -20,6 +20,9 @@ func runVerify(args []string) int {
 	if *schedules < 1 {
 		return c.misused("-schedules must be at least 1")
 	}
+	if *seed < -1 {
+		return c.misused("-seed cannot be negative")
+	}
 	seeds := []int{*seed}
 	if *seed < 0 {
 		seeds = nil

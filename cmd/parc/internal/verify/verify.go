@@ -64,13 +64,13 @@ func (c *Check) Run(ctx context.Context) (Finding, error) {
 		c.expected.Add(o)
 		slowest = max(slowest, o.Took)
 	}
-	limit, handedOut := time.Minute+200*slowest, 0
+	limit, counted, handedOut := time.Minute+200*slowest, false, 0
 	for n, seed := range c.Seeds {
 		c.Progress.Set("%s: schedule %d of %d", filepath.Base(c.Name), n+1, len(c.Seeds))
 		env := schedule(seed)
 		stats := filepath.Join(c.Scratch, "stats")
-		if n == len(c.Seeds)-1 && len(env) > 1 {
-			env = append(env, "PAR_STATS="+stats)
+		if len(env) > 1 && handedOut == 0 { // only under stress is every task offered
+			env, counted = append(env, "PAR_STATS="+stats), true
 		}
 		o, race, err := c.detect(ctx, c.Parallel, limit, env)
 		if err != nil {
@@ -81,7 +81,7 @@ func (c *Check) Run(ctx context.Context) (Finding, error) {
 		}
 		handedOut = tasksIn(stats)
 	}
-	return Finding{Text: c.summary(handedOut)}, nil
+	return Finding{Text: c.summary(counted && handedOut == 0)}, nil
 }
 
 // detect runs an executable, and returns the race detector's first report too.
@@ -154,7 +154,7 @@ func tasksIn(stats string) (n int) {
 	return n
 }
 
-func (c *Check) summary(handedOut int) string {
+func (c *Check) summary(idle bool) string {
 	text := fmt.Sprintf("ok: the same as the plain build under %d schedules, with the race detector", len(c.Seeds))
 	if !c.Detects {
 		text = fmt.Sprintf("ok: the same as the plain build under %d schedules; the race detector needs cgo, and was left out", len(c.Seeds))
@@ -164,7 +164,7 @@ func (c *Check) summary(handedOut int) string {
 	} else if varies != "" {
 		text += "\n\tthe program is nondeterministic by itself, first at " + varies + "; only what does not vary was compared"
 	}
-	if handedOut == 0 && len(schedule(c.Seeds[len(c.Seeds)-1])) > 1 {
+	if idle {
 		text += "\n\tno task ran in parallel, so this shows nothing; see parc explain"
 	}
 	return text
