@@ -20,7 +20,8 @@ import (
 
 // orSpeculative returns the better of a loop's plan in order, and a speculative one.
 func (c *candidate) orSpeculative(ordered *Result, labelled ast.Stmt) *Result {
-	if ordered.Region != nil && !ordered.Inspected && ordered.serial < 0.05 && c.Speculation == plan.WherePaying {
+	rival := ordered.Region != nil && !ordered.Inspected && c.Speculation == plan.WherePaying
+	if rival && ordered.serial < 0.05 {
 		return ordered
 	}
 	speculative, why := c.speculate(labelled)
@@ -29,7 +30,7 @@ func (c *candidate) orSpeculative(ordered *Result, labelled ast.Stmt) *Result {
 		ordered.Reasons = slices.Insert(ordered.Reasons, 0, *why)
 		return ordered
 	}
-	if ordered.Region != nil && !ordered.MostlyTail && !ordered.Inspected && len(speculative.Region.Speculation.Detours) > 0 {
+	if rival && !ordered.MostlyTail && len(speculative.Region.Speculation.Detours) > 0 {
 		return ordered // what would stop all workers is only its tail
 	}
 	return speculative

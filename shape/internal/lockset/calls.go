@@ -204,7 +204,7 @@ func (a *analysis) makesClosure(f *frame, in *heap.Instr) bool {
 		return false
 	}
 	if in.Args[0] == 0 { // it captures nothing, and is called where it stands
-		return in.Callee.SSA != nil && a.isMadeInside(in.Callee)
+		return a.isMadeInside(in.Callee) && !a.mayOutlive(in.Callee)
 	}
 	for _, site := range a.points.Each(a.points.Of(f.Func, in.Args[0])) {
 		if a.shared[site] || site.Tag == nil || site.Tag.Func == nil || !a.isMadeInside(site.Tag.Func) {
@@ -212,6 +212,16 @@ func (a *analysis) makesClosure(f *frame, in *heap.Instr) bool {
 		}
 	}
 	return true
+}
+
+// mayOutlive reports whether a function literal may be called after its iteration, when it must take no locks.
+func (a *analysis) mayOutlive(fn *heap.Func) bool {
+	for site := range a.shared {
+		if site.Tag != nil && site.Tag.Func == fn {
+			return true
+		}
+	}
+	return false
 }
 
 func (a *analysis) isMadeInside(fn *heap.Func) bool {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/operator"
+	"github.com/parc/parc/internal/source"
 )
 
 func (a *analysis) layout(t types.Type) *heap.Layout { return a.points.Prog.Layout(t) }
@@ -96,7 +97,11 @@ func (a *analysis) evaluate(f *frame, instr ssa.Instruction, s *state) bool {
 		}
 	}
 	if slices.ContainsFunc(lowered, func(in *heap.Instr) bool { return in.Op == heap.Call }) {
-		return a.call(f, instr, s)
+		goesOn := a.call(f, instr, s)
+		if f == a.root {
+			a.mayLeaveIterator(lowered[0].Stmt, s)
+		}
+		return goesOn
 	}
 	if f != a.root || !a.isTaken(instr) {
 		a.touch(f, instr, s)
@@ -124,10 +129,23 @@ func (a *analysis) evaluate(f *frame, instr ssa.Instruction, s *state) bool {
 	return true
 }
 
+// mayLeaveIterator covers the exits in a loop over an iterator, whose body is a function of its own.
+func (a *analysis) mayLeaveIterator(stmt ast.Stmt, s *state) {
+	if loop, ok := source.Unlabel(stmt).(*ast.RangeStmt); ok && source.RangesOverFunc(a.root.info, loop) {
+		if i := slices.IndexFunc(a.loop.Exits, func(exit ast.Stmt) bool { return source.Within(exit.Pos(), loop) }); i >= 0 {
+			a.mayAbort(s, operator.Note{Pos: a.loop.Exits[i].Pos(), Text: "may leave the loop"})
+		}
+	}
+}
+
 // isTaken reports whether an instruction reads the item from the worklist.
 func (a *analysis) isTaken(instr ssa.Instruction) bool {
 	load, ok := instr.(*ssa.UnOp)
-	return ok && slices.ContainsFunc(a.loop.Taken, func(e *ast.IndexExpr) bool { return e.Lbrack == outermost(load.X).Pos() })
+	if !ok {
+		return false
+	}
+	item, ok := outermost(load.X).(*ssa.IndexAddr)
+	return ok && slices.ContainsFunc(a.loop.Taken, func(e *ast.IndexExpr) bool { return e.Lbrack == item.Pos() })
 }
 
 // outermost returns the address of the struct that an address is a field of, at any depth.

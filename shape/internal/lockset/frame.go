@@ -185,7 +185,8 @@ func (a *analysis) swept(f *frame, sw *sweep) (facts []*term) {
 			continue
 		}
 		all := a.terms.reindex(fact, func(e *term) *term {
-			if e.by == index && (bound == a.terms.make(length, e.of, nil, nil) || bound == a.number(constant.MakeInt64(int64(e.detail.(int))))) {
+			n := int64(e.detail.(int))
+			if e.by == index && (bound == a.terms.make(length, e.of, nil, nil) || n >= 0 && bound == a.number(constant.MakeInt64(n))) {
 				return every
 			}
 			return e.by

@@ -103,6 +103,9 @@ func Protect(prog *source.Program, pts *points.Result, summaries *escape.Analysi
 	if a.changesOwnMap() {
 		return nil, errors.New("it may change the map that it ranges over")
 	}
+	if a.changesItems() {
+		return nil, errors.New("it may change the pending items through another slice")
+	}
 	if !loop.Naive {
 		a.findOwners()
 	}
@@ -148,12 +151,10 @@ func (a *analysis) findShared() {
 		outer = slices.AppendSeq(outer, in.Uses)
 	}
 	outer = slices.DeleteFunc(outer, func(v heap.Var) bool { return own[v] })
-	for _, phi := range a.region.Carried {
-		outer = append(outer, phi.Dst)
-	}
-	for _, v := range outer {
+	kept := a.kept()
+	for i, v := range slices.Concat(kept, outer) {
 		for _, site := range a.points.Each(a.points.Of(a.region.Func, v)) {
-			if !a.isOwnLiteral(site) {
+			if i < len(kept) || !a.isOwnLiteral(site) {
 				a.liveIn[site] = true
 				a.points.Spread(a.shared, site)
 			}
@@ -164,6 +165,21 @@ func (a *analysis) findShared() {
 			a.points.Spread(a.shared, site)
 		}
 	}
+}
+
+// kept returns the values that outer variables may keep after an iteration.
+func (a *analysis) kept() (vars []heap.Var) {
+	for _, phi := range a.region.Carried {
+		vars = append(vars, phi.Dst)
+	}
+	for _, block := range a.region.Func.SSA.Blocks {
+		for _, instr := range block.Instrs {
+			if ref, ok := instr.(*ssa.DebugRef); ok && a.loop.Variables[asIdent(ref.Expr)].Write {
+				vars = append(vars, a.region.Func.Values[ref.X]...)
+			}
+		}
+	}
+	return vars
 }
 
 // isOwnLiteral reports whether a site is a function literal in the loop that captures nothing.
@@ -183,6 +199,22 @@ func (a *analysis) changesOwnMap() bool {
 		}
 	}
 	return false
+}
+
+// changesItems reports whether the loop may write the worklist's array, of which the workers have copies.
+func (a *analysis) changesItems() bool {
+	read := &access{spots: a.taken()}
+	return slices.ContainsFunc(a.current(), func(w *access) bool { return w.shared && a.conflict(w, read) })
+}
+
+// taken returns what an iteration reads from the worklist, with no lock.
+func (a *analysis) taken() (spots []spot) {
+	for in := range a.root.Instrs {
+		if touches(in) && a.isTaken(in.SSA) {
+			spots = append(spots, a.spots(in)...)
+		}
+	}
+	return spots
 }
 
 // panicShows reports whether anyone can tell what an iteration did before it panicked. Two that panic side

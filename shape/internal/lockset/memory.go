@@ -129,6 +129,9 @@ func (a *analysis) historyOf(spots []spot, s *state) history {
 
 // load returns the cells at an address. It is given them as they are if nothing is known.
 func (a *analysis) load(f *frame, via ssa.Value, address value, values []value, s *state) []value {
+	if address.rest == held { // which says nothing of what is there
+		address = exactly(address.self)
+	}
 	cells := a.layout(elem(via.Type())).Cells
 	for i, at := range a.cellAddresses(address, elem(via.Type())) {
 		h, among := a.historyOf(a.cellSpots(f, via)[i], s), at.among

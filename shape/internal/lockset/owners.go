@@ -30,6 +30,7 @@ func (a *analysis) findOwners() {
 			}
 		}
 	}
+	taken := a.taken()
 	for _, site := range a.points.InOrder(slices.Collect(maps.Keys(writtenSites))) {
 		if a.owned[site] {
 			continue
@@ -37,7 +38,8 @@ func (a *analysis) findOwners() {
 		cells, sites := a.family(site)
 		lockedAnyway := slices.ContainsFunc(cells, func(cell int) bool { return writtenCells[cell] }) ||
 			!slices.ContainsFunc(cells, func(cell int) bool { return invariant[cell] || !writtenSites[a.points.Site(cell)] })
-		if len(cells) == 0 || !lockedAnyway || !a.neverShared(cells) {
+		bypassed := slices.ContainsFunc(taken, func(sp spot) bool { return slices.Contains(cells, sp.cell) })
+		if len(cells) == 0 || !lockedAnyway || bypassed || !a.neverShared(cells) {
 			continue
 		}
 		for _, cell := range cells {
