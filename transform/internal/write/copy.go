@@ -69,6 +69,10 @@ func (w *writer) copy(n ast.Node, ctx context) dst.Node {
 		original := w.origin[c.Node()]
 		if e, ok := original.(ast.Expr); ok && ctx.replaced[e] != nil {
 			texts := ctx.replaced[e]
+			if ctx.code != nil && ctx.code.Edits[e] != nil { // an item of a worklist, through which memory is locked
+				c.Replace(w.protect(dst.NewIdent(texts[0]), e, ctx))
+				return false
+			}
 			if slices.Contains(ctx.pinned, e) {
 				texts = []string{w.runtime + ".Pin(" + texts[0] + ")"}
 			}
