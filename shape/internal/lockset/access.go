@@ -132,7 +132,9 @@ func (a *analysis) protect(acc *access, s *state) {
 	}
 	if acc.contended && acc.lock == nil {
 		a.detour(acc.frame, acc.pos, s, acc.describe()+", and parc cannot put a lock there")
-	} else if acc.contended {
+		return
+	}
+	if acc.contended {
 		a.acquire(acc, s)
 	}
 	if acc.write {

@@ -93,6 +93,9 @@ func (a *analysis) targetsOf(f *frame, call *ssa.Call) (frames []*frame, named b
 	if in.Op != heap.Call || len(targets) == 0 || slices.ContainsFunc(lowered[:len(lowered)-1], func(in *heap.Instr) bool { return in.Op == heap.Call }) {
 		return nil, false
 	}
+	if maker, fn := a.knownLiteral(f, call, targets); maker != nil {
+		return []*frame{a.literalFrame(maker, fn)}, false
+	}
 	if a.makesClosure(f, in) && !slices.ContainsFunc(targets, func(fn *heap.Func) bool { return !a.canFollow(fn) || a.asIs[fn.SSA.Parent()] }) {
 		for _, fn := range targets {
 			frames = append(frames, a.literalFrames(fn)...)
@@ -198,6 +201,20 @@ func (a *analysis) holdsLiteral(f *frame, e *ast.CallExpr, fn *heap.Func) bool {
 	return true
 }
 
+// knownLiteral returns the frame that evaluated the literal which a call runs in this context, or nil.
+func (a *analysis) knownLiteral(f *frame, call *ssa.Call, targets []*heap.Func) (maker *frame, fn *heap.Func) {
+	b, _ := a.get(f, call.Call.Value)[0].self.detail.(birth)
+	if closure, ok := b.what.(*ssa.MakeClosure); ok {
+		b.what = closure.Fn
+	}
+	for _, fn := range targets {
+		if !call.Call.IsInvoke() && fn.SSA != nil && b.what == fn.SSA && a.makes(b.frame, fn) && a.canFollow(fn) && !a.mayOutlive(fn) {
+			return b.frame, fn
+		}
+	}
+	return nil, nil
+}
+
 // makesClosure reports whether a call is of function literals that the iteration itself evaluates.
 func (a *analysis) makesClosure(f *frame, in *heap.Instr) bool {
 	if in.Method != "" {
@@ -235,16 +252,19 @@ func (a *analysis) makes(maker *frame, fn *heap.Func) bool {
 // literalFrames returns a pool of a function literal for each frame that evaluates it.
 func (a *analysis) literalFrames(fn *heap.Func) (frames []*frame) {
 	for _, maker := range a.frames {
-		if !a.makes(maker, fn) {
-			continue
+		if a.makes(maker, fn) {
+			frames = append(frames, a.literalFrame(maker, fn))
 		}
-		if maker.literals[fn] == nil {
-			maker.literals[fn] = a.newFrame(fn, nil, nil)
-			maker.literals[fn].pool, maker.literals[fn].maker = &pool{}, maker
-		}
-		frames = append(frames, maker.literals[fn])
 	}
 	return frames
+}
+
+func (a *analysis) literalFrame(maker *frame, fn *heap.Func) *frame {
+	if maker.literals[fn] == nil {
+		maker.literals[fn] = a.newFrame(fn, nil, nil)
+		maker.literals[fn].pool, maker.literals[fn].maker = &pool{}, maker
+	}
+	return maker.literals[fn]
 }
 
 // frameFor returns the frame of one call, or for a recursion the pool of its function.

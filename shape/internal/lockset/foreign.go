@@ -76,7 +76,7 @@ func (a *analysis) callForeign(f *frame, instr ssa.Instruction, s *state) {
 // callbacksOf returns the literals that a call is passed, if they give it nothing to touch.
 func (a *analysis) callbacksOf(f *frame, instr ssa.Instruction) (literals []*heap.Func) {
 	call, ok := instr.(*ssa.Call)
-	if !ok || len(a.layout(call.Type()).Pointers) > 0 && !isSlice(call.Type()) {
+	if !ok || len(a.layout(call.Type()).Pointers) > 0 && !isSlice(call.Type()) && !picksElement(call) {
 		return nil
 	}
 	for _, arg := range call.Call.Args {
@@ -95,6 +95,11 @@ func (a *analysis) callbacksOf(f *frame, instr ssa.Instruction) (literals []*hea
 		}
 	}
 	return literals
+}
+
+// picksElement reports whether a call is one of package slices that returns an element.
+func picksElement(call *ssa.Call) bool {
+	return slices.Contains([]string{"MaxFunc", "MinFunc"}, slicesFunction(call))
 }
 
 func (a *analysis) summarize(f *frame, instr ssa.Instruction, callbacks []*heap.Func) *foreignCall {

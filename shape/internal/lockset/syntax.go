@@ -199,7 +199,7 @@ func (s *syntax) place(h *handles, e ast.Expr, address ssa.Value) {
 
 // implicitLoad finds the element that a range loads, or the pointer that a method takes its receiver from.
 func (a *analysis) implicitLoad(f *frame, h *handles, load *ssa.UnOp) {
-	if element, ok := load.X.(*ssa.IndexAddr); ok && isSlice(element.X.Type()) {
+	if element, ok := load.X.(*ssa.IndexAddr); ok {
 		step, _ := element.Index.(*ssa.BinOp)
 		if step == nil || step.Block().Comment != "rangeindex.loop" {
 			return
@@ -225,8 +225,12 @@ func (a *analysis) implicitLoad(f *frame, h *handles, load *ssa.UnOp) {
 
 // rangeMeasuredBy returns the range statement that takes a length, which it does right after its operand.
 func (s *syntax) rangeMeasuredBy(length ssa.Value) *ast.RangeStmt {
-	instrs := length.(ssa.Instruction).Block().Instrs
-	if i := slices.Index(instrs, length.(ssa.Instruction)); i > 0 {
+	call, ok := length.(ssa.Instruction)
+	if !ok {
+		return nil // it is that of an array
+	}
+	instrs := call.Block().Instrs
+	if i := slices.Index(instrs, call); i > 0 {
 		if ref, ok := instrs[i-1].(*ssa.DebugRef); ok {
 			parent, child := s.parent(ref.Expr)
 			if loop, ok := parent.(*ast.RangeStmt); ok && loop.X == child {
