@@ -2,6 +2,7 @@ package plan
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/types"
 
 	"github.com/parc/parc/internal/operator"
@@ -31,10 +32,12 @@ type Speculation struct {
 	Sums                []Sum
 }
 
-// A Sum is an outer integer that iterations only add to. That needs no lock.
+// A Sum is an outer integer that iterations only add to. That needs no lock. Nor does a flag that they
+// only set to one constant, for which the times are counted.
 type Sum struct {
 	*types.Var
 	Adds []ast.Stmt
+	Flag constant.Value // true or false, or nil for an integer
 }
 
 // A Worklist is a slice of pending items.

@@ -153,7 +153,7 @@ func (c *candidate) planVariables(s *plan.Speculation) map[*ast.Ident]operator.U
 	}
 	shared := map[*ast.Ident]operator.Use{}
 	for _, v := range order {
-		switch adds := c.additions(v); {
+		switch adds, flag := c.additions(v), c.flag(v); {
 		case c.assignedIn(v, c.whole) == nil:
 			if len(c.assigned[v]) > 0 {
 				s.Snapshots = append(s.Snapshots, v)
@@ -162,6 +162,8 @@ func (c *candidate) planVariables(s *plan.Speculation) map[*ast.Ident]operator.U
 			s.Sums = append(s.Sums, plan.Sum{Var: v, Adds: adds})
 		case !c.outlivesIteration(v):
 			s.Snapshots, s.Privates = append(s.Snapshots, v), append(s.Privates, v)
+		case len(flag.Adds) == len(uses[v]):
+			s.Sums = append(s.Sums, flag)
 		default:
 			for _, id := range uses[v] {
 				shared[id] = operator.Use{Var: v, Write: slices.Contains(c.assigned[v], id)}
@@ -184,6 +186,21 @@ func (c *candidate) additions(v *types.Var) (adds []ast.Stmt) {
 		}
 	}
 	return adds
+}
+
+// flag returns the statements that set a boolean to a constant, of those that agree with the first.
+func (c *candidate) flag(v *types.Var) plan.Sum {
+	flag := plan.Sum{Var: v}
+	for _, n := range nodesOf(c.top) {
+		set, ok := n.(*ast.AssignStmt)
+		if !ok || len(set.Lhs) != 1 || source.VarOf(c.info, set.Lhs[0]) != v || !types.Identical(v.Type().Underlying(), types.Typ[types.Bool]) {
+			continue
+		}
+		if value := c.info.Types[set.Rhs[0]].Value; value != nil && (flag.Flag == nil || flag.Flag == value) {
+			flag.Adds, flag.Flag = append(flag.Adds, set), value
+		}
+	}
+	return flag
 }
 
 // outlivesIteration reports whether what one iteration leaves in a variable may be read, unless it leaves the loop.

@@ -102,7 +102,7 @@ func (t *taking) isLast(e ast.Expr) bool {
 // readStatement reports whether a statement is part of taking the item.
 func (t *taking) readStatement(s ast.Stmt) bool {
 	if decl, ok := s.(*ast.DeclStmt); ok {
-		return !slices.ContainsFunc(slices.Collect(ast.Preorder(decl)), t.actsOrReceives)
+		return t.readDeclaration(decl)
 	}
 	assign, ok := s.(*ast.AssignStmt)
 	if !ok || len(assign.Lhs) != len(assign.Rhs) || assign.Tok != token.ASSIGN && assign.Tok != token.DEFINE {
@@ -121,6 +121,18 @@ func (t *taking) readStatement(s ast.Stmt) bool {
 			}
 		}
 		if !t.readItem(value) || source.VarOf(t.info, assign.Lhs[i]) == nil && !isBlank(assign.Lhs[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *taking) readDeclaration(decl *ast.DeclStmt) bool {
+	for _, spec := range decl.Decl.(*ast.GenDecl).Specs {
+		vars, ok := spec.(*ast.ValueSpec)
+		if ok && slices.ContainsFunc(vars.Values, func(value ast.Expr) bool {
+			return !t.readItem(value) && slices.ContainsFunc(slices.Collect(ast.Preorder(value)), t.actsOrReceives)
+		}) {
 			return false
 		}
 	}

@@ -3,6 +3,7 @@ package write
 import (
 	"fmt"
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"slices"
 
@@ -91,7 +92,14 @@ func (rw *regionWriter) turns() stmts {
 	s := rw.Speculation
 	var sums stmts
 	for k, sum := range s.Sums {
-		sums = append(sums, rw.code("%s += %s(%s.Sum(%d))", sum.Name(), rw.typeName(sum.Type(), rw.start), rw.runner, k)...)
+		switch {
+		case sum.Flag == nil:
+			sums = append(sums, rw.code("%s += %s(%s.Sum(%d))", sum.Name(), rw.typeName(sum.Type(), rw.start), rw.runner, k)...)
+		case constant.BoolVal(sum.Flag):
+			sums = append(sums, rw.code("%[1]s = %[2]s.Sum(%[3]d) > 0 || %[1]s", sum.Name(), rw.runner, k)...)
+		default:
+			sums = append(sums, rw.code("%[1]s = %[2]s.Sum(%[3]d) == 0 && %[1]s", sum.Name(), rw.runner, k)...)
+		}
 	}
 	body := rw.scoped(rw.bindings(nil), rw.list(rw.Parts[0].Stmts, rw.inner))
 	var loop stmts
@@ -119,6 +127,9 @@ func (rw *regionWriter) statement(n dst.Stmt, original ast.Stmt) dst.Stmt {
 	for k, sum := range s.Sums {
 		if !slices.Contains(sum.Adds, original) {
 			continue
+		}
+		if sum.Flag != nil {
+			return rw.code("%s.Add(%s, %d, 1)", rw.runtime, rw.tx(), k)[0]
 		}
 		verb, amount := "Add", dst.Expr(&dst.BasicLit{Kind: token.INT, Value: "1"})
 		if assign, ok := n.(*dst.AssignStmt); ok {
