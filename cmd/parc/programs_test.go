@@ -32,6 +32,10 @@ import (
 //
 // The words are a verdict or "parallel", proofs, and the parts "head", "tail", "wait" and "mostly".
 // "ordered" means sequential, or with a head or a tail. A leading ! negates a word.
+//
+// A speculative loop may be "cautious", and may have a "detour" at which an iteration runs alone. Its
+// phrases include "locks: a, b;" with all that remain, and "failsafe: " before the text of that line. In a
+// program that says "// speculation: always", no unordered loop prefers a plan in order.
 func TestPrograms(t *testing.T) {
 	files, err := filepath.Glob(filepath.Join("..", "..", "testdata", "programs", "*.go"))
 	if err != nil || len(files) == 0 {
@@ -39,10 +43,14 @@ func TestPrograms(t *testing.T) {
 	}
 	for _, file := range files {
 		t.Run(strings.TrimSuffix(filepath.Base(file), ".go"), func(t *testing.T) {
-			t.Parallel()
 			text, err := os.ReadFile(file)
 			if err != nil {
 				t.Fatal(err)
+			}
+			if bytes.Contains(text, []byte("// speculation: always")) {
+				t.Setenv("PARC_SPECULATION", "always")
+			} else {
+				t.Parallel()
 			}
 			p := newProgram(t, text)
 			p.checkVerdicts()
@@ -85,7 +93,7 @@ func (p *program) write(name string, text []byte) {
 
 var (
 	wantRemark = regexp.MustCompile(`^\s*//par:task.*// want (.*)`)
-	wantWord   = regexp.MustCompile(`"[^"]*"|\S+`)
+	wantWord   = regexp.MustCompile(`!?"[^"]*"|\S+`)
 )
 
 func (p *program) checkVerdicts() {
@@ -106,6 +114,7 @@ func (p *program) checkVerdicts() {
 			p.Fatalf("main.go:%d: no task", i+1)
 		}
 		words, prose := describe(p.plan.Reports[at])
+		words, prose = p.describeSpeculation(p.plan.Reports[at], words, prose)
 		for _, want := range wantWord.FindAllString(remark[1], -1) {
 			word, negated := strings.CutPrefix(want, "!")
 			if found := slices.Contains(words, word) || word[0] == '"' && strings.Contains(prose, strings.Trim(word, `"`)); found == negated {
@@ -131,6 +140,29 @@ func describe(r *plan.Report) (words []string, prose string) {
 		lines = append(lines, why.Message, why.Hint)
 	}
 	return words, strings.Join(lines, " | ")
+}
+
+// describeSpeculation adds to what describe says.
+func (p *program) describeSpeculation(r *plan.Report, words []string, prose string) ([]string, string) {
+	if r.Verdict != plan.Speculative {
+		return words, prose
+	}
+	s := r.Region.Speculation
+	if !s.Early.Pos.IsValid() {
+		words = append(words, "cautious")
+	}
+	if len(s.Detours) > 0 {
+		words = append(words, "detour")
+	}
+	var locks []string
+	for _, lock := range s.Locks {
+		locks = append(locks, lock.Text)
+	}
+	prose += " | locks: " + strings.Join(locks, ", ") + ";"
+	if s.Failsafe.IsValid() {
+		prose += " | failsafe: " + strings.TrimSpace(strings.Split(string(p.text), "\n")[p.prog.Fset.Position(s.Failsafe).Line-1])
+	}
+	return words, prose
 }
 
 func (p *program) checkBehaviour() {
