@@ -223,6 +223,28 @@ func iterators() {
 	})
 }
 
+type shelf struct {
+	next  *shelf
+	items []int
+}
+
+// The loops around the tasks step variables that a literal captures. What they step is no address.
+func capturedOuterVariables() {
+	first := &shelf{items: []int{1, 2, 3, 4, 5, 6}}
+	first.next = &shelf{items: first.items[1:]}
+	out := [][]int{first.items[2:], make([]int, 6)}
+	for i := 0; i < len(out); i++ {
+		for s := first; s != nil; s = s.next {
+			func() { fmt.Println(i, s.items) }()
+			//par:task // want parallel
+			for k := range 4 {
+				out[i][k] = work(s.items[k])
+			}
+		}
+	}
+	fmt.Println(out)
+}
+
 func attempt(f func()) {
 	defer func() { fmt.Println(recover()) }()
 	f()
@@ -231,6 +253,7 @@ func attempt(f func()) {
 func main() {
 	fmt.Println(takenNames([]uint64{1, 2, 3, 4}))
 	typeSwitch()
+	capturedOuterVariables()
 	fmt.Println(constants(), localTypes(9), typeInLoop(1)[0] == typeInLoop(8)[0])
 	gotos()
 	fmt.Println(hiddenResult(3), defaultFirst(), stepsLast(make([]int, 40)))

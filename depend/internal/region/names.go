@@ -137,10 +137,18 @@ func (c *candidate) nameAddresses(in *instance, names map[ssa.Value]index.Name) 
 					add(v, v.Comment)
 				}
 			case *ssa.Phi: // of the copies that each iteration of an outer loop has
-				if !in.inside[v] && c.memory[v.Pos()] {
+				if !in.inside[v] && mergesCopies(v) {
 					add(v, v.Comment)
 				}
 			}
 		}
 	}
+}
+
+// mergesCopies reports whether a phi is the address of a variable, and not its value.
+func mergesCopies(phi *ssa.Phi) bool {
+	return slices.ContainsFunc(phi.Edges, func(edge ssa.Value) bool {
+		variable, ok := edge.(*ssa.Alloc)
+		return ok && variable.Pos() == phi.Pos()
+	})
 }
