@@ -121,9 +121,7 @@ func (g *Graph) directed(backward bool) (next [][]int, arrows map[int][]int) {
 		for _, to := range succs {
 			next[to] = append(next[to], from)
 		}
-		for _, earlier := range g.Arrows[from] {
-			next[from] = append(next[from], earlier) // what is needed after a join is needed of each thread
-		}
+		next[from] = append(next[from], g.Arrows[from]...) // what is needed after a join is needed of each thread
 	}
 	return next, arrows
 }
