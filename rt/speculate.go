@@ -103,7 +103,10 @@ func (l *Worklist[T]) stretch(t *team, items []T) (left []T, alone bool, total t
 	if l.site.mode&Stack == 0 {
 		parts, last = last, parts
 	}
-	return slices.Concat(append(parts, last...)...), alone, total
+	if left = slices.Concat(append(parts, last...)...); left == nil {
+		left = []T{} // as the original loop leaves it
+	}
+	return left, alone, total
 }
 
 // padded returns words that share no cache line with others.

@@ -45,7 +45,7 @@ type Protection struct {
 	// Early is the first write that is logged, and Later what may abort the iteration after it.
 	Early, Later Note
 	Detours      []Note // the places where an iteration gives up, to run alone; exits are left out
-	AlwaysAlone  bool   // every iteration meets one of those, or an exit
+	AlwaysAlone  bool   // every iteration meets one of those or an exit, unless an inner loop has nothing to range over
 }
 
 // A Note is a phrase about a place.

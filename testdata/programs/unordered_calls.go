@@ -54,8 +54,10 @@ func literals(nodes []*node) {
 		n.each(func(m *node) { m.val++ })
 	}
 	//par:task unordered // want detour
-	for _, n := range nodes {
-		n.each(touch)
+	for i, n := range nodes {
+		if n.val++; i%3 == 0 {
+			n.each(touch)
+		}
 	}
 	//par:task unordered // want speculative !detour
 	for _, n := range nodes {

@@ -281,11 +281,13 @@ func shapes(last []int) {
 		*view = [2]int{view[0] + 1, view[1] + 1}
 		last[i%2]++
 	}
-	//par:task unordered // want speculative
+	//par:task unordered // want speculative detour
 	for i := range 60 {
 		m := all[i%2]
-		for k, n := range &m.counts {
-			m.counts[k] = n + 1
+		if m.counts[0]++; i%3 == 0 {
+			for k, n := range &m.counts {
+				m.counts[k] = n + 1
+			}
 		}
 		last[i%2]++
 	}

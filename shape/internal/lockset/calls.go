@@ -289,7 +289,7 @@ func (a *analysis) frameFor(f *frame, call *ssa.Call, fn *heap.Func) *frame {
 type pool struct {
 	called          bool
 	params, results levels
-	before, after   state // only what may have been written
+	before, after   state // only what may have been written, and whether a call may end with no detour
 }
 
 // levels are those of some cells. One that is missing has yet to be given a value.
@@ -325,6 +325,7 @@ func (a *analysis) joinPool(f *frame, args []value, s *state) {
 	a.lower(&f.pool.params, args, s)
 	a.addWrites(&f.pool.before, s)
 	s.dirty, s.pending = flow.Union(s.dirty, f.pool.after.dirty), flow.Union(s.pending, f.pool.after.pending)
+	s.direct = s.direct && f.pool.after.direct
 }
 
 func (a *analysis) runPool(f *frame) {
@@ -344,5 +345,6 @@ func (a *analysis) runPool(f *frame) {
 	if end, results := a.run(f, entry); end != nil {
 		a.lower(&f.pool.results, results, end)
 		a.addWrites(&f.pool.after, end)
+		a.grow(&f.pool.after.direct, end.direct)
 	}
 }

@@ -138,7 +138,25 @@ func (a *analysis) summarize(f *frame, instr ssa.Instruction, callbacks []*heap.
 		}
 		c.spots[via] = append(c.spots[via], spots...)
 	}
+	for _, via := range c.operands {
+		if via != nil && slices.ContainsFunc(c.spots[via], func(sp spot) bool { return sp.write }) {
+			c.spots[via] = append(c.spots[via], a.restored(f, via)...)
+		}
+	}
 	return c
+}
+
+// restored returns what a rollback writes if a call has changed an argument's contents. They are logged as
+// a whole, with the fields that the call leaves alone.
+func (a *analysis) restored(f *frame, via ssa.Value) []spot {
+	if !isPointer(via.Type()) && !isSlice(via.Type()) {
+		return nil
+	}
+	spots := slices.Concat(a.cellSpots(f, via)...)
+	for i := range spots {
+		spots[i].write = true
+	}
+	return spots
 }
 
 func (a *analysis) withoutCallbacks(call *heap.Instr, callbacks []*heap.Func) *heap.Instr {

@@ -148,6 +148,10 @@ func (j *junction) mergeAll(what any, inputs [][]value) (merged []value) {
 // along returns the state on an edge, with what the test that takes it shows.
 func (a *analysis) along(f *frame, from, to *ssa.BasicBlock) *state {
 	s, test := f.after[from], branch(from)
+	if s.direct && a.skipsDetour(f, from, to) {
+		s = s.clone()
+		s.direct = false
+	}
 	if test == nil {
 		return s
 	}
@@ -165,6 +169,25 @@ func (a *analysis) along(f *frame, from, to *ssa.BasicBlock) *state {
 		}
 	}
 	return s
+}
+
+// skipsDetour reports whether an edge ends an inner loop over a collection, or bypasses one, of which each
+// round takes a detour. Such a collection is seldom empty.
+func (a *analysis) skipsDetour(f *frame, from, to *ssa.BasicBlock) bool {
+	var header *ssa.BasicBlock
+	if from.Comment == "rangeiter.loop" && to == from.Succs[1] {
+		header = from
+	}
+	for _, sw := range f.sweeps {
+		if sw.done == to && slices.Contains(sw.tests, from) {
+			header = sw.header
+		}
+	}
+	if header == nil || f == a.root && header.Index == a.region.Header.Index {
+		return false
+	}
+	latches := slices.DeleteFunc(slices.Clone(header.Preds), func(pred *ssa.BasicBlock) bool { return f.after[pred] == nil || !header.Dominates(pred) })
+	return len(latches) > 0 && !slices.ContainsFunc(latches, func(latch *ssa.BasicBlock) bool { return f.after[latch].direct })
 }
 
 // swept returns the facts about all the elements of a collection that a loop shows for each.

@@ -62,7 +62,7 @@ type state struct {
 	locals  map[local]value
 	dirty   flow.Set // the keys that may have been written
 	pending flow.Set // the writes that may have happened, by number
-	direct  bool     // some way here needs no detour
+	direct  bool     // some likely way here needs no detour
 }
 
 func newState() *state {

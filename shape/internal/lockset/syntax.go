@@ -199,15 +199,11 @@ func (s *syntax) place(h *handles, e ast.Expr, address ssa.Value) {
 
 // implicitLoad finds the element that a range loads, or the pointer that a method takes its receiver from.
 func (a *analysis) implicitLoad(f *frame, h *handles, load *ssa.UnOp) {
-	if element, ok := load.X.(*ssa.IndexAddr); ok {
-		step, _ := element.Index.(*ssa.BinOp)
-		if step == nil || step.Block().Comment != "rangeindex.loop" {
-			return
-		}
-		if f == a.root && step.Block().Index == a.region.Header.Index {
+	if element, header := rangeElement(load); element != nil {
+		if f == a.root && header.Index == a.region.Header.Index {
 			h.name = "an element of " + types.ExprString(a.loop.Stmt.(*ast.RangeStmt).X)
 			h.offer(a.loop.Stmt, operator.Place, element)
-		} else if loop := f.rangeMeasuredBy(branch(step.Block()).Y); loop != nil {
+		} else if loop := f.rangeMeasuredBy(branch(header).Y); loop != nil {
 			f.whole(h, loop.X, element.X)
 		}
 		return
@@ -221,6 +217,17 @@ func (a *analysis) implicitLoad(f *frame, h *handles, load *ssa.UnOp) {
 			}
 		}
 	}
+}
+
+// rangeElement returns the address that a load reads and the loop's header, if it is the load with which
+// the body of a range begins. The body's own code may load s[i] too, from any slice.
+func rangeElement(load *ssa.UnOp) (*ssa.IndexAddr, *ssa.BasicBlock) {
+	body := load.Block()
+	element, ok := load.X.(*ssa.IndexAddr)
+	if !ok || body.Comment != "rangeindex.body" || body.Instrs[0] != element || body.Instrs[1] != load {
+		return nil, nil
+	}
+	return element, body.Preds[0]
 }
 
 // rangeMeasuredBy returns the range statement that takes a length, which it does right after its operand.
