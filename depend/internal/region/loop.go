@@ -36,11 +36,10 @@ func (p *Planner) Loop(file *source.File, loop ast.Stmt, path []ast.Node) *Resul
 	if why != nil {
 		return refuse(why)
 	}
-	result := c.inOrder(labelled)
 	if p.annotated[loop] != nil && p.annotated[loop].Unordered {
-		result = c.orSpeculative(result, labelled)
+		return c.illustrated(c.inAnyOrder(labelled))
 	}
-	return c.illustrated(result)
+	return c.illustrated(c.inOrder(labelled))
 }
 
 // inOrder plans a loop whose iterations keep their order.

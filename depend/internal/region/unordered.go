@@ -18,9 +18,15 @@ import (
 	"github.com/parc/parc/internal/source"
 )
 
-// orSpeculative returns the better of a loop's plan in order, and a speculative one.
-func (c *candidate) orSpeculative(ordered *Result, labelled ast.Stmt) *Result {
-	rival := ordered.Region != nil && !ordered.Inspected && c.Speculation == plan.WherePaying
+// inAnyOrder returns the better of a loop's plan in order, and a speculative one.
+func (c *candidate) inAnyOrder(labelled ast.Stmt) *Result {
+	if c.Speculation != plan.WherePaying {
+		if speculative, why := c.speculate(labelled); why == nil {
+			return speculative
+		}
+	}
+	ordered := c.inOrder(labelled)
+	rival := ordered.Region != nil && !ordered.Inspected
 	if rival && ordered.serial < 0.05 {
 		return ordered
 	}
