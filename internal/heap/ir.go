@@ -89,6 +89,7 @@ const (
 	Unsafe                   // views memory as another type
 	Resumes                  // runs the body of a loop that has tasks, from its iterator
 	Redirect                 // makes output readable by the program itself
+	Asks                     // with Sync: only asks whether a context is cancelled
 )
 
 // Receives is the What of a receive operation.

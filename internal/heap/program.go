@@ -88,3 +88,6 @@ const (
 	Unmarshal = "·unmarshal" // write a value as encoding/json does
 	Permute   = "·permute"   // reorder the elements of a slice
 )
+
+// Poll is the method that stands for a select which only tries to receive from a context's Done.
+const Poll = "·poll"

@@ -142,7 +142,7 @@ func (t *attempt) ordered(p *part, s ast.Stmt, call *ast.CallExpr) *plan.Reason 
 		return why
 	}
 	for _, e := range t.events[s] {
-		if concerns(e.Top.Pos) && !t.holds(e.Event) && !t.isFreeRead(e.Event) {
+		if concerns(e.Top.Pos) && !t.holds(e.Event) && !t.isFreeRead(e.Event) && !t.asksFreely(e.Event) {
 			return t.explainEvent(e.Event)
 		}
 	}

@@ -121,15 +121,16 @@ type candidate struct {
 	start token.Pos  // where generated code will stand
 	whole span
 
-	place     map[ast.Stmt]int // for each statement at any depth, its index in top, or control
-	instances []*instance
-	memory    map[token.Pos]bool // the variables that SSA keeps in memory, by declaration
-	weight    map[ast.Stmt]float64
-	pieces    map[ast.Stmt][]piece // that add up to the weight
-	byStmt    map[ast.Stmt][]*touch
-	events    map[ast.Stmt][]event
-	counting  counting
-	readahead bool
+	place      map[ast.Stmt]int // for each statement at any depth, its index in top, or control
+	instances  []*instance
+	memory     map[token.Pos]bool // the variables that SSA keeps in memory, by declaration
+	weight     map[ast.Stmt]float64
+	pieces     map[ast.Stmt][]piece // that add up to the weight
+	byStmt     map[ast.Stmt][]*touch
+	events     map[ast.Stmt][]event
+	counting   counting
+	readahead  bool
+	askingHint string // "" if bodies may ask whether a context is cancelled
 }
 
 // control is the place of a loop's own clauses.
@@ -192,6 +193,7 @@ func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt) 
 			}
 		}
 	}
+	c.askingHint = c.checkAsking()
 	c.weigh()
 	return c, nil
 }

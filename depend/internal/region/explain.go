@@ -112,6 +112,9 @@ func (t *attempt) explainEvent(e *effect.Event) *plan.Reason {
 	if e.Act == heap.Input {
 		hint = readaheadHint
 	}
+	if asksContext(e) {
+		hint = t.askingHint
+	}
 	pos := locate(e.At, e.Top)
 	where := ""
 	if e.At != e.Top {

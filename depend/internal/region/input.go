@@ -30,6 +30,9 @@ func (c *candidate) consumesInput(a *touch) bool {
 // checkHeadEvents allows the head one kind of act: taking input that may run ahead.
 func (t *attempt) checkHeadEvents(p *part, s ast.Stmt) *plan.Reason {
 	for _, e := range t.events[s] {
+		if t.asksFreely(e.Event) {
+			continue
+		}
 		receives := e.Top.Op == heap.Perform && e.What == heap.Receives
 		if !t.isFreeRead(e.Event) && !(receives && (t.readahead || t.receivesUnseen(p))) {
 			why := t.inControl(t.explainEvent(e.Event))

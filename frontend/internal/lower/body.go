@@ -318,6 +318,10 @@ func (l *body) next(v *ssa.Next) value {
 }
 
 func (l *body) choose(v *ssa.Select) value {
+	if ctx := polledContext(v); ctx != nil {
+		l.invoke(l.value(ctx), heap.Poll, nil)
+		return value{}
+	}
 	l.perform(heap.Sync, "runs a select")
 	var result value
 	for _, state := range v.States {

@@ -25,6 +25,8 @@ func (p *program) Dispatch(on *heap.Site, call *heap.Instr) *heap.Func {
 		return on.Tag.Func
 	case on.Tag.Type == nil:
 		return nil
+	case call.Method == heap.Poll:
+		return p.pollOf(on.Tag)
 	case strings.HasPrefix(call.Method, "·"):
 		return p.reflected(on.Tag, call.Method)
 	}
@@ -37,6 +39,7 @@ var harmless = []string{
 	"Name", "Size", "Mode", "ModTime", "IsDir", "Type", // fs.FileInfo and fs.DirEntry
 	"Write", "WriteString", // io.Discard
 	"RGBA", // colors
+	"Done", // contexts
 }
 
 // constantMethods are the other methods of those constants. Each takes at most one reference and
@@ -53,6 +56,8 @@ var constantMethods = map[string]func(b *builder, arg value) value{
 		b.perform(heap.Input, "calls (fs.DirEntry).Info")
 		return b.frozen(anyType)
 	},
+	"Err":     asksContext,
+	heap.Poll: asksContext,
 }
 
 // unknownTarget stands for the function that a call on an object of unknown type runs.
@@ -66,7 +71,9 @@ func (p *program) unknownTarget(on *heap.Site, call *heap.Instr) *heap.Func {
 	known := on.Kind == heap.Frozen && (rule != nil || slices.Contains(harmless, call.Method))
 	k := key{call.Method, len(call.Args), len(call.Results), known}
 	what := "calls a function value that comes from code that parc does not analyse"
-	if strings.HasPrefix(k.method, "·") {
+	if k.method == heap.Poll {
+		what = "runs a select"
+	} else if strings.HasPrefix(k.method, "·") {
 		what = "hands the standard library a value of unknown type, whose methods may do anything"
 	} else if k.method != "" {
 		what = "calls " + k.method + " on a value that comes from code that parc does not analyse"

@@ -43,7 +43,7 @@ var models table
 func init() {
 	models = merge(
 		outputModels, fileModels, errorModels, syncModels, atomicModels(), timeModels, textModels, regexpModels,
-		collectionModels, checksumModels, digestModels(), randomModels, bigModels, encodingModels,
+		collectionModels, checksumModels, digestModels(), randomModels, bigModels, encodingModels, contextModels,
 	)
 }
 
