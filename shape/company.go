@@ -23,7 +23,11 @@ func (f *facts) companyOf(set *effect.Set) *company {
 }
 
 func (f *facts) Exposed(set *effect.Set, act heap.Act, a *effect.Access) bool {
-	return f.Result.Exposed(f.companyOf(set).Footprint, act, a)
+	whole := f.companyOf(set).Footprint
+	if !f.Result.Exposed(whole, act, a) {
+		return false
+	}
+	return len(f.Spawns) == 0 || f.InWorld(&a.Places) || f.Result.Exposed(f.threads.WithoutUnsent(whole), act, a)
 }
 
 func (f *facts) Contended(set *effect.Set, a *effect.Access) bool {

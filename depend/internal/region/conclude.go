@@ -126,7 +126,7 @@ func (t *attempt) cutReasons() []*plan.Reason {
 			}
 		})
 		if !p.runsInBody(heaviest, token.NoPos) {
-			reasons = append(reasons, t.ordered(p, heaviest, nil))
+			reasons = append(reasons, t.orderedWork(p, heaviest))
 		}
 		for _, cut := range cuts {
 			reasons = append(reasons, p.whys[cut])

@@ -1,11 +1,13 @@
 package region
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
 
+	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
 
@@ -189,4 +191,23 @@ func (h *hoister) canKeep(call *ast.CallExpr) bool {
 		return false
 	}
 	return h.file.Spellable(result, h.start) != nil
+}
+
+// orderedWork returns why the costliest call in a statement cannot run in the body, as f(x) in
+// fmt.Println(f(x)), or else why the statement cannot.
+func (t *attempt) orderedWork(p *part, s ast.Stmt) *plan.Reason {
+	var costliest *ast.CallExpr
+	most := 0.0
+	for _, n := range t.own(s) {
+		call, ok := n.(*ast.CallExpr)
+		for _, piece := range t.pieces[s] {
+			if ok && piece.pos == call.Lparen && !piece.prints && piece.cost > most {
+				costliest, most = call, piece.cost
+			}
+		}
+	}
+	if stmt, ok := s.(*ast.ExprStmt); ok && costliest != nil && stmt.X != costliest {
+		return cmp.Or(t.ordered(p, s, costliest), t.ordered(p, s, nil))
+	}
+	return t.ordered(p, s, nil)
 }

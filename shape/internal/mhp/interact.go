@@ -17,6 +17,9 @@ type Threads struct {
 	*Result
 	escape  *escape.Analysis
 	outside map[*heap.Instr]*links
+
+	preparations map[*heap.Func]*preparation
+	published    map[*points.Footprint]*points.Footprint
 }
 
 // links are the cells from which some code loads references, and those in which it stores them.
@@ -24,7 +27,7 @@ type links struct{ loads, stores points.Cells }
 
 // For returns the view of one goroutine of the compiler.
 func (r *Result) For(analysis *escape.Analysis) *Threads {
-	return &Threads{r, analysis, map[*heap.Instr]*links{}}
+	return &Threads{r, analysis, map[*heap.Instr]*links{}, map[*heap.Func]*preparation{}, map[*points.Footprint]*points.Footprint{}}
 }
 
 // MayPrecede reports whether a thread may have been started by the time that a region ends, in the

@@ -17,6 +17,7 @@ type sharing struct {
 
 // A Footprint is what some functions may touch and do.
 type Footprint struct {
+	Funcs         []*heap.Func
 	reads, writes map[heap.Class]*Cells
 	acts          heap.Act
 }
@@ -71,25 +72,32 @@ func (r *Result) Passed(s *heap.Site) bool { return r.passed[s] }
 
 // Footprint returns that of some functions. Of their accesses it counts those that pass a test, or all.
 func (r *Result) Footprint(funcs []*heap.Func, counts func(*heap.Instr) bool) *Footprint {
-	fp := &Footprint{reads: map[heap.Class]*Cells{}, writes: map[heap.Class]*Cells{}}
+	fp := &Footprint{Funcs: funcs, reads: map[heap.Class]*Cells{}, writes: map[heap.Class]*Cells{}}
 	for _, f := range funcs {
 		for in := range f.Instrs {
 			fp.acts |= in.Act
 			if in.Silent || in.Op != heap.Load && in.Op != heap.Store || counts != nil && !counts(in) {
 				continue
 			}
-			byClass := fp.reads
-			if in.Op == heap.Store {
-				byClass = fp.writes
-			}
-			if byClass[in.Class] == nil {
-				byClass[in.Class] = new(Cells)
-				byClass[in.Class].IsEmpty() // the first use of a set writes to it
-			}
-			r.Move(byClass[in.Class], r.Of(f, in.Addr), in.Offset)
+			r.Move(fp.cells(in.Class, in.Op == heap.Store), r.Of(f, in.Addr), in.Offset)
 		}
 	}
 	return fp
+}
+
+// Add counts one more access.
+func (fp *Footprint) Add(a *effect.Access) { fp.cells(a.Class, a.Write).UnionWith(&a.Places) }
+
+func (fp *Footprint) cells(class heap.Class, written bool) *Cells {
+	byClass := fp.reads
+	if written {
+		byClass = fp.writes
+	}
+	if byClass[class] == nil {
+		byClass[class] = new(Cells)
+		byClass[class].IsEmpty() // the first use of a set writes to it
+	}
+	return byClass[class]
 }
 
 // Writes returns a test for the accesses that some functions may change, by those stores that count.
