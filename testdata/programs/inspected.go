@@ -159,6 +159,18 @@ func changedLinks() {
 
 type holder struct{ list *node }
 
+// Addresses keep the holders apart, but a walk must not follow the link of one that is still in use.
+func linkOfRoot() {
+	all := lists()
+	a, b := &holder{all[0]}, &holder{all[2]}
+	//par:task // want inspected
+	for i, h := range []*holder{a, a, b, a, b, b, a} {
+		stir(h.list)
+		h.list = all[i/2]
+	}
+	fmt.Println(digest(all))
+}
+
 type move struct {
 	into, outOf *holder
 	list        *node
@@ -291,6 +303,7 @@ func main() {
 	throughMaps()
 	throughInterfaces()
 	changedLinks()
+	linkOfRoot()
 	ownLinks()
 	overlappingSlices()
 	interiorPointers()

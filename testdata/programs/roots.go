@@ -273,7 +273,21 @@ func walk() {
 	fmt.Println(l.sum())
 }
 
+// A task that has the same root as an earlier one waits for that one's tail too.
+func rootInTail() {
+	a, b := &node{x: 1}, &node{x: 2}
+	var sum uint64
+	//par:task // want guarded tail
+	for _, p := range []*node{a, a, b, a, b, b, a, a} {
+		p.x = churn(p.x, 2000)
+		sum = sum*31 + p.x
+		p.x += sum
+	}
+	fmt.Println(a.x, b.x)
+}
+
 func main() {
+	rootInTail()
 	disjoint()
 	relinked()
 	sharedTail()

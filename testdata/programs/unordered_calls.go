@@ -309,7 +309,24 @@ func nested(nodes []*node) {
 	show("nested", slices.Concat(nodes, graphs[0], graphs[2]))
 }
 
+func (n *node) turn() int {
+	n.adj[0], n.adj[1] = n.adj[1], n.adj[0]
+	return 1
+}
+
+// The compiler reads n.adj[0] after the call, and a lock around it would make it do so before.
+func openOrder(nodes []*node) {
+	//par:task unordered // want speculative detour "in an order that Go leaves open"
+	for i, n := range nodes {
+		if n.adj[1].val++; i%2 == 0 {
+			n.adj[0].val += n.turn()
+		}
+	}
+	show("open order", nodes)
+}
+
 func main() {
+	openOrder(graph())
 	literals(graph())
 	escaping(graph())
 	interfaces()

@@ -350,7 +350,34 @@ func units(cells []cell, flat []int) {
 	fmt.Println(cells, flat)
 }
 
+// What was locked in a loop is not known of other objects, or of more elements.
+func uncovered(nodes []*node) {
+	//par:task unordered // want speculative "locks: m.pair[k], m.pair[0];"
+	for _, n := range nodes {
+		m := n
+		for k := 0; k < 2; k++ {
+			m.pair[k].val++
+			m = m.next
+		}
+		m.pair[0].val++
+	}
+	for _, n := range nodes {
+		n.adj = n.adj[:2]
+	}
+	//par:task unordered // want speculative "locks: m, m;"
+	for _, n := range nodes {
+		for _, m := range n.adj {
+			m.val++
+		}
+		for _, m := range n.adj[:3] {
+			m.val++
+		}
+	}
+	show("uncovered", nodes)
+}
+
 func main() {
+	uncovered(graph())
 	paths(graph())
 	branches(graph())
 	sweeps(graph())
