@@ -174,6 +174,58 @@ func addedByCount() {
 	fmt.Println(data, len(progress))
 }
 
+func each(count int, f func(int)) {
+	var wg sync.WaitGroup
+	wg.Add(count)
+	for i := 0; i < count; i++ {
+		go func() {
+			defer wg.Done()
+			f(i)
+		}()
+	}
+	wg.Wait()
+}
+
+// eachAndOneMore steps back once, and so starts a goroutine that it does not count.
+func eachAndOneMore(count int, f func(last bool)) {
+	var wg sync.WaitGroup
+	wg.Add(count)
+	started := 0
+	for i := 0; i < count; i++ {
+		if started++; started == 1 {
+			i--
+		}
+		last := started > count
+		go func() {
+			defer wg.Done()
+			f(last && i >= 0)
+		}()
+	}
+	wg.Wait()
+}
+
+func addedInHelper() {
+	data, progress := make([]uint64, n), make(chan int, n)
+	each(n, func(i int) { data[i] = uint64(i) })
+	//par:task // want static mhp !"other"
+	for i := range data {
+		data[i] = churn(data[i], 3000)
+		progress <- i
+	}
+	ask, tell := channels()
+	eachAndOneMore(2, func(last bool) {
+		for last {
+			tell <- data[(<-ask+1)%n]
+		}
+	})
+	//par:task // want "which other code may use"
+	for i := range data {
+		data[i] = churn(data[i]+1, 3000)
+		ask <- i
+		fmt.Println(<-tell)
+	}
+}
+
 // The last goroutine never ends, and is not counted.
 func addedTooFew() {
 	data := make([]uint64, n)
@@ -541,6 +593,7 @@ func main() {
 	doneBeforeDeferredInLoop()
 	addedAtOnce()
 	addedByCount()
+	addedInHelper()
 	addedTooFew()
 	reused()
 	newGroupEachRound()

@@ -64,7 +64,7 @@ func (t *attempt) explainConflict(a, b *touch, o obstacle) *plan.Reason {
 	what, here := t.subject(a)
 	rival, there := t.subject(b)
 	how, hint := t.sharing(a, b, o)
-	if o.shape != "" {
+	if !strings.Contains(how, o.shape) {
 		how += ", and " + o.shape
 	}
 	why := because(here, hint, "it %s %s at %s, and %s %s %s at %s; %s",
