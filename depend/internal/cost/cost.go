@@ -107,7 +107,7 @@ func ownCost(f *heap.Func) float64 {
 		return 0
 	case pkg == "math" || pkg == "bits":
 		return mathCall
-	case slices.Contains([]string{"fmt", "log", "os", "sync", "atomic", "time", "strconv", "errors"}, pkg):
+	case slices.Contains([]string{"fmt", "log", "slog", "os", "sync", "atomic", "context", "time", "strconv", "errors"}, pkg):
 		return slowCall
 	}
 	return heavyCall
