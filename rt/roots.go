@@ -79,11 +79,14 @@ func (t *rootTable) find(key uintptr, task, retired int) *rootEntry {
 	return nil
 }
 
+// smallTable is a number of buckets that costs less than the waits which a forgotten entry causes.
+const smallTable = 1 << 15
+
 // makeRoom deals with a full bucket. A table that is small for the tasks in flight grows. A large one
 // forgets the oldest entry, and has all later tasks wait for that entry's.
 func (c *claims) makeRoom(key uintptr, task, retired int) *rootEntry {
 	t := &c.roots
-	if t.buckets != nil && len(t.buckets) > 2*(task-retired) {
+	if live := task - retired; len(t.buckets) > max(2*live, min(16*live, smallTable)) {
 		b := t.bucket(key)
 		oldest := &b[0]
 		for i := range b {
@@ -124,7 +127,7 @@ func (t *rootTable) reuse() bool {
 
 // release gives up the table of a loop that had so many tasks, unless it is far too large for them.
 func (t *rootTable) release(tasks int) {
-	if buckets := t.buckets; buckets != nil && len(buckets) <= 16*tasks {
+	if buckets := t.buckets; buckets != nil && len(buckets) <= 64*tasks {
 		clear(buckets)
 		spareBuckets.Put(&buckets)
 	}

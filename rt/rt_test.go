@@ -144,6 +144,29 @@ func TestRootTableAgainstHistory(t *testing.T) {
 	}
 }
 
+func TestDistinctRootsWaitOnlyInAFullBucket(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 7))
+	for range 20 {
+		var c claims
+		for task := range 1500 {
+			if c.record(claim{lo: uintptr(random.Uint32()) << 3, write: true}, task, 0); c.collided {
+				t.Fatalf("task %d waits, with %d buckets", task, len(c.roots.buckets))
+			}
+		}
+	}
+	var c claims
+	large, task := rootTable{buckets: make([]rootBucket, smallTable)}, 0
+	for key := uintptr(8); task <= len(rootBucket{}); key += 8 {
+		if large.bucket(key) == &large.buckets[0] {
+			c.record(claim{lo: key, write: true}, task, 0)
+			task++
+		}
+	}
+	if c.crowd != 1 {
+		t.Errorf("the task that pushed the first one out waits for %d tasks, want 1", c.crowd)
+	}
+}
+
 // The first task ends only once the third has, so the second must queue without holding it up.
 func TestOthersGoOnPastACollision(t *testing.T) {
 	var a, b, order int
