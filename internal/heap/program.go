@@ -65,6 +65,8 @@ type Program interface {
 	Exposed(s *Site) []*Func
 	// Roots returns where execution starts.
 	Roots() Roots
+	// Linked reports whether two functions may be in one executable.
+	Linked(f, g *Func) bool
 	// Layout returns the layout of a value of type t.
 	Layout(t types.Type) *Layout
 }

@@ -26,6 +26,8 @@ type program struct {
 	layouts  heap.Layouts
 	asking   sync.Mutex // for a layout, once all functions are open
 	roots    heap.Roots
+	// executables has the packages of each main package, and then those that unseen ones may link.
+	executables []map[*load.Listed]bool
 
 	funcs   map[*ssa.Function]*heap.Func
 	made    map[any]*heap.Func // adapters and other functions without source

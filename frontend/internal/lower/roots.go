@@ -57,6 +57,14 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*load.Listed, callers 
 			}
 		}
 	}
+	var open []*load.Listed
+	for _, pkg := range exporting {
+		open = append(open, pkg.Listed)
+	}
+	for _, main := range mains {
+		p.link(main)
+	}
+	p.link(open...)
 	p.roots.Exports = p.synthetic("exports", "exports", func(b *builder) {
 		b.declare(nil)
 		for _, pkg := range exporting {
@@ -64,6 +72,22 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*load.Listed, callers 
 		}
 		b.emit(&heap.Instr{Op: heap.Return})
 	})
+}
+
+func (p *program) link(roots ...*load.Listed) {
+	members := map[*load.Listed]bool{}
+	for _, pkg := range load.Postorder(roots) {
+		members[pkg] = true
+	}
+	p.executables = append(p.executables, members)
+}
+
+func (p *program) Linked(f, g *heap.Func) bool {
+	if f.SSA == nil || g.SSA == nil {
+		return true
+	}
+	a, b := p.packageOf(f.SSA), p.packageOf(g.SSA)
+	return a == nil || b == nil || slices.ContainsFunc(p.executables, func(has map[*load.Listed]bool) bool { return has[a.Listed] && has[b.Listed] })
 }
 
 // isLinkedByName reports whether assembly, C or a linkname can reach into the package.

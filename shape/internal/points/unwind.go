@@ -49,7 +49,7 @@ func (u *unwinding) stack() map[*heap.Func]bool {
 	stack, climbed := map[*heap.Func]bool{}, map[*heap.Func]bool{}
 	var climb func(*heap.Func)
 	climb = func(f *heap.Func) {
-		if climbed[f] {
+		if climbed[f] || !u.r.Prog.Linked(f, u.fn) {
 			return
 		}
 		stack[f], climbed[f] = true, true
