@@ -39,6 +39,10 @@ type Set struct {
 	Objects  []*Object
 	Accesses []*Access
 	Events   []*Event
+
+	// Summarized are the region's instructions under which a callee was taken by its summary. What that
+	// does to the objects that it allocates is not among the Accesses.
+	Summarized map[*heap.Instr]bool
 }
 
 // A Frame is the region's function, or a callee that was followed instruction by instruction.

@@ -184,6 +184,29 @@ func sentByCallee() {
 	}
 }
 
+func lendEach(jobs chan []uint64, count int) {
+	if count > 0 {
+		data := []uint64{uint64(count), 1}
+		jobs <- data
+		jobs <- nil
+		data[0] = 0
+		lendEach(jobs, count-1)
+	}
+}
+
+func sentInRecursion() {
+	jobs := make(chan []uint64)
+	go func() {
+		defer close(jobs)
+		lendEach(jobs, n)
+		jobs <- nil
+	}()
+	//par:task readahead // want sequential
+	for data := range jobs {
+		fmt.Println(score(data))
+	}
+}
+
 func wipe(data []uint64) { data[0] = 0 }
 
 func wipedOnReturn() {
@@ -234,6 +257,7 @@ func main() {
 	wipedLater()
 	wipedBetweenSends()
 	sentByCallee()
+	sentInRecursion()
 	wipedOnReturn()
 	keptInRing()
 }

@@ -129,9 +129,11 @@ func (s *solver) locate() {
 }
 
 func (s *solver) report(root *frame) *effect.Set {
-	set := &effect.Set{Region: s.region}
+	set := &effect.Set{Region: s.region, Summarized: map[*heap.Instr]bool{}}
 	for _, fr := range s.frames {
-		if !fr.summary {
+		if fr.summary {
+			set.Summarized[fr.parent.top(fr.caller)] = true
+		} else {
 			set.Frames = append(set.Frames, &fr.Frame)
 		}
 	}

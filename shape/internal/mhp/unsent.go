@@ -81,13 +81,23 @@ func (p *preparation) add(t *Threads, f *heap.Func, code map[ssa.Instruction]boo
 		return
 	}
 	for _, in := range region.Instrs {
-		p.instrs[in] = in.Mode == heap.Now // other calls run outside it
+		p.instrs[in] = in.Mode == heap.Now && !hidesSharing(set, in) // other calls run outside it
 	}
 	for _, a := range set.Accesses {
 		if !a.Object.Fresh || len(a.Object.Publishers) > 0 {
 			p.shared = append(p.shared, a)
 		}
 	}
+}
+
+// hidesSharing reports whether a call may hand another goroutine a new object and then touch it, in a
+// summary that leaves that out. To do so without a race, it must act or synchronize.
+func hidesSharing(set *effect.Set, call *heap.Instr) bool {
+	acts := func(e *effect.Event) bool { return e.Top == call && e.Act != heap.Recover }
+	synchronizes := func(a *effect.Access) bool {
+		return a.Top == call && (a.Class.Kind == heap.Synchronizer || a.Class.Kind == heap.Yield)
+	}
+	return set.Summarized[call] && (slices.ContainsFunc(set.Events, acts) || slices.ContainsFunc(set.Accesses, synchronizes))
 }
 
 func sends(instr ssa.Instruction) bool {
