@@ -259,6 +259,56 @@ func addedTooFew() {
 	}
 }
 
+func tripsPastLimit() {
+	data := make([]uint64, n)
+	ask, tell := channels()
+	var wg sync.WaitGroup
+	wg.Add(2)
+	for k := 0; k < 2 || k == 2; k++ {
+		go func() {
+			defer wg.Done()
+			if k == 2 {
+				for range n {
+					tell <- data[(<-ask+1)%n]
+				}
+				select {}
+			}
+		}()
+	}
+	wg.Wait()
+	//par:task // want "which other code may use"
+	for i := range data {
+		data[i] = churn(data[i]+1, 3000)
+		ask <- i
+		fmt.Println(<-tell)
+	}
+}
+
+func tripsByFractions() {
+	data := make([]uint64, n)
+	ask, tell := channels()
+	var wg sync.WaitGroup
+	wg.Add(2)
+	for k := 0.0; k < 2; k += 0.75 {
+		go func() {
+			defer wg.Done()
+			if k > 1 {
+				for range n {
+					tell <- data[(<-ask+1)%n]
+				}
+				select {}
+			}
+		}()
+	}
+	wg.Wait()
+	//par:task // want "which other code may use"
+	for i := range data {
+		data[i] = churn(data[i]+1, 3000)
+		ask <- i
+		fmt.Println(<-tell)
+	}
+}
+
 func reused() {
 	data, progress := make([]uint64, n), make(chan int, n)
 	var wg sync.WaitGroup
@@ -595,6 +645,8 @@ func main() {
 	addedByCount()
 	addedInHelper()
 	addedTooFew()
+	tripsPastLimit()
+	tripsByFractions()
 	reused()
 	newGroupEachRound()
 	childrenJoined()

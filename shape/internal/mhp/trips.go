@@ -2,6 +2,7 @@ package mhp
 
 import (
 	"go/token"
+	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -20,7 +21,7 @@ func tripsOf(header, within *ssa.BasicBlock) ssa.Value {
 		}
 		first, _ := phi.Edges[0].(*ssa.Const)
 		next, _ := phi.Edges[len(phi.Edges)-1].(*ssa.BinOp)
-		if first == nil || next == nil || len(phi.Edges) != 2 || next.Op != token.ADD || next.X != phi || !isPositive(next.Y) {
+		if first == nil || next == nil || len(phi.Edges) != 2 || next.Op != token.ADD || next.X != phi || !isOne(next.Y) {
 			continue
 		}
 		tested := []ssa.Value{phi, next}
@@ -50,7 +51,7 @@ func testOfCaptured(phi *ssa.Phi) *ssa.BinOp {
 	}
 	start, _ := first[0].(*ssa.Const)
 	step, _ := next[1].(*ssa.BinOp)
-	if start == nil || start.Value == nil || start.Value.String() != "0" || step == nil || step.Op != token.ADD || !isLoadOf(step.X, phi.Edges[1]) || !isPositive(step.Y) {
+	if start == nil || start.Value == nil || start.Value.String() != "0" || step == nil || step.Op != token.ADD || !isLoadOf(step.X, phi.Edges[1]) || !isOne(step.Y) {
 		return nil
 	}
 	for _, instr := range phi.Block().Instrs {
@@ -86,6 +87,13 @@ func storedIn(v ssa.Value, phi *ssa.Phi) (values []ssa.Value) {
 	return values
 }
 
+// isOne reports whether a step is the integer 1. Others may make more trips than the limit says.
+func isOne(step ssa.Value) bool {
+	c, ok := step.(*ssa.Const)
+	basic, _ := step.Type().Underlying().(*types.Basic)
+	return ok && basic != nil && basic.Info()&types.IsInteger != 0 && c.Int64() == 1
+}
+
 func isLoadOf(v, address ssa.Value) bool {
 	load, ok := v.(*ssa.UnOp)
 	return ok && load.Op == token.MUL && load.X == address
@@ -95,8 +103,12 @@ func isLoadOf(v, address ssa.Value) bool {
 func guards(test *ssa.BinOp, within *ssa.BasicBlock) bool {
 	block := test.Block()
 	branch, ok := block.Instrs[len(block.Instrs)-1].(*ssa.If)
-	return ok && branch.Cond == test && block.Succs[0].Dominates(within) &&
-		slices.Contains([]string{"for.body", "rangeindex.body", "rangeint.body"}, block.Succs[0].Comment)
+	if !ok || branch.Cond != test {
+		return false
+	}
+	body := block.Succs[0]
+	alone := len(body.Preds) == 1 // unlike in i < n || more
+	return body.Dominates(within) && (body.Comment == "for.body" && alone || body.Comment == "rangeindex.body" || body.Comment == "rangeint.body")
 }
 
 func sameNumber(a, b ssa.Value) bool {
