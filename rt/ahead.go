@@ -7,16 +7,16 @@ import (
 
 // A feed brings tasks from a head that runs on a goroutine of its own, because it may block or never
 // end. It costs a channel operation for each task, and holds at most feedLength of them.
-type feed[T any] struct {
-	tasks   chan fedTask[T]
+type feed struct {
+	tasks   chan fedTask
 	quit    chan struct{}
 	claims  []claim  // of the task that the head is making
 	failure *failure // of the head; set before tasks is closed
 	self    batch    // by which the head's polls find out that it must stop
 }
 
-type fedTask[T any] struct {
-	task   T
+type fedTask struct {
+	task   any
 	claims []claim
 }
 
@@ -26,8 +26,8 @@ const (
 	patience = 200 * time.Microsecond
 )
 
-func (f *feed[T]) send(task T) bool {
-	next := fedTask[T]{task, f.claims}
+func (f *feed) send(task any) bool {
+	next := fedTask{task, f.claims}
 	f.claims = nil
 	select {
 	case <-f.quit:
@@ -42,22 +42,19 @@ func (f *feed[T]) send(task T) bool {
 	}
 }
 
-// Ahead returns a function that runs the loop and yields its tails, with the head on a goroutine of
-// its own. The head calls Add, and does not defer End.
-func (l *Loop[T]) Ahead(head func(func([]T) bool)) func(func([]T) bool) {
-	return func(yield func([]T) bool) {
-		f := &feed[T]{tasks: make(chan fedTask[T], feedLength), quit: make(chan struct{})}
-		f.self.region, f.self.seq = &l.region, math.MaxInt
-		l.feed, l.expected = f, l.trips // a head that may block is not waited for
-		defer l.endFeed()
-		go f.run(head)
-		if l.consume(yield) && l.finish(yield) && f.failure != nil {
-			f.failure.raise()
-		}
+// ahead runs a loop whose head has a goroutine of its own. Put stores a record at the end of a batch.
+func (l *dispatcher) ahead(head func(), yield tails, put func(*batch, any)) {
+	f := &feed{tasks: make(chan fedTask, feedLength), quit: make(chan struct{})}
+	f.self.region, f.self.seq = &l.region, math.MaxInt
+	l.feed, l.expected = f, l.trips // a head that may block is not waited for
+	defer l.endFeed()
+	go f.run(head)
+	if l.consume(yield, put) && l.finish(yield) && f.failure != nil {
+		f.failure.raise()
 	}
 }
 
-func (f *feed[T]) run(head func(func([]T) bool)) {
+func (f *feed) run(head func()) {
 	var self goroutine
 	if f.self.region.tracked {
 		self.identify()
@@ -75,16 +72,16 @@ func (f *feed[T]) run(head func(func([]T) bool)) {
 		sched.Unlock()
 		close(f.tasks)
 	}()
-	head(nil)
+	head()
 	finished = true
 }
 
 // consume adds the head's tasks until it ends. It returns false if a tail left the loop.
-func (l *Loop[T]) consume(yield func([]T) bool) bool {
+func (l *dispatcher) consume(yield tails, put func(*batch, any)) bool {
 	timer := time.NewTimer(patience)
 	defer timer.Stop()
 	for {
-		var next fedTask[T]
+		var next fedTask
 		var ok bool
 		select {
 		case next, ok = <-l.feed.tasks:
@@ -109,14 +106,17 @@ func (l *Loop[T]) consume(yield func([]T) bool) bool {
 		for _, c := range next.claims {
 			l.record(c, l.added, l.oldestRival())
 		}
-		if !l.add(next.task, yield) {
+		if !l.prepare(yield) {
+			return false
+		}
+		if put(l.open, next.task); l.fills() && !l.flush(yield) {
 			return false
 		}
 	}
 }
 
 // catchUp hands out a batch that is not full, and runs the tails of the oldest.
-func (l *Loop[T]) catchUp(yield func([]T) bool) bool {
+func (l *dispatcher) catchUp(yield tails) bool {
 	if l.outer.cancelled() {
 		panic(stopped{})
 	}
@@ -131,7 +131,7 @@ func (l *Loop[T]) catchUp(yield func([]T) bool) bool {
 }
 
 // endFeed ends the region, and stops the head unless it may be waiting for input.
-func (l *Loop[T]) endFeed() {
+func (l *dispatcher) endFeed() {
 	close(l.feed.quit)
 	l.end(l.added)
 	if l.site.mode&Reads == 0 && (l.site.mode&Joins != 0 || l.outer != nil) {

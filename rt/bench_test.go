@@ -34,7 +34,7 @@ var ways = []way{
 	}},
 	{"rt", func(site Site, out []uint64, rounds int) {
 		loop := NewLoop[struct{}](site, len(out))
-		loop.Each(func(b *Batch[struct{}]) { fill(out, b.lo, b.hi, rounds) })
+		loop.Each(func(b *Batch[struct{}]) { fill(out, b.core.lo, b.core.hi, rounds) })
 		loop.Run()
 	}},
 	{"rt-tail", func(site Site, out []uint64, rounds int) {

@@ -41,17 +41,15 @@ type visit struct {
 func Ref[T any](reference T) any { return &reference }
 
 // From has the next Inspect start at a reference, in one node of its paths.
-func (l *Loop[T]) From(node int, ref any) {
-	if l.inspector == nil {
-		l.inspector = &inspector{visited: map[visit]bool{}, young: map[uintptr]usage{}, old: map[uintptr]usage{}}
+func (l *anyLoop) From(node int, ref any) {
+	if l.core.inspector == nil {
+		l.core.inspector = &inspector{visited: map[visit]bool{}, young: map[uintptr]usage{}, old: map[uintptr]usage{}}
 	}
 	v := reflect.ValueOf(ref)
-	l.inspector.pending = append(l.inspector.pending, reference{node, v.Type().Elem(), v.UnsafePointer()})
+	l.core.inspector.pending = append(l.core.inspector.pending, reference{node, v.Type().Elem(), v.UnsafePointer()})
 }
 
-// Inspect claims all that the next task gets to by some paths. It may have to run earlier tasks to their
-// ends, and returns false if one of them left the loop. A task that cannot be followed runs by itself.
-func (l *Loop[T]) Inspect(paths string, yield func([]T) bool) bool {
+func (l *dispatcher) inspect(paths string, yield tails) bool {
 	in := l.inspector
 	if in == nil {
 		return true // no root could be evaluated, so the task runs by itself
@@ -98,7 +96,7 @@ func (l *Loop[T]) Inspect(paths string, yield func([]T) bool) bool {
 }
 
 // walksInVain reports whether walking has cost more than it gains, or has found that all tasks collide.
-func (l *Loop[T]) walksInVain() bool {
+func (l *dispatcher) walksInVain() bool {
 	if l.retired < 2 || l.inspector.walked < 4*leastWork || l.site.mode&Statements != 0 || config.stress || l.surveys() {
 		return false
 	}
@@ -107,7 +105,7 @@ func (l *Loop[T]) walksInVain() bool {
 }
 
 // giveUpWalking has the rest of the loop run one batch at a time. No task is in flight.
-func (l *Loop[T]) giveUpWalking() {
+func (l *dispatcher) giveUpWalking() {
 	sched.Lock()
 	l.unwalked, l.solo, l.room, l.expected = true, true, 1, Unknown
 	sched.Unlock()

@@ -122,13 +122,13 @@ func (r *region) noteEnd(outermost bool) {
 }
 
 // excuse takes the time since then off the head's.
-func (l *Loop[T]) excuse(then time.Duration) { l.resumed += now() - then }
+func (l *dispatcher) excuse(then time.Duration) { l.resumed += now() - then }
 
 // surveyedTasks is how far back a survey looks for the tasks that a task collides with.
 const surveyedTasks = claimedPerCore * 8
 
 // noteRivals writes down what the next task has collided with.
-func (l *Loop[T]) noteRivals() {
+func (l *dispatcher) noteRivals() {
 	for _, rival := range append(l.rivals, l.crowd-1) {
 		if rival >= 0 {
 			note('W', int64(l.serial), int64(l.added), int64(rival))

@@ -38,7 +38,7 @@ func spin(x uint64, rounds int) uint64 {
 // each gives a loop a body that calls f for each iteration.
 func each[T any](l *Loop[T], f func(k int, task *T, b *Batch[T])) {
 	l.Each(func(b *Batch[T]) {
-		for k, end := b.Range(); k < end && !b.left; k++ {
+		for k, end := b.Range(); k < end && !b.core.left; k++ {
 			f(k, b.BeginWatched(k), b)
 		}
 	})
@@ -179,8 +179,8 @@ func TestOthersGoOnPastACollision(t *testing.T) {
 	g.Write(Root(&b))
 	g.Go(func(Task) { close(third) })
 	g.Wait()
-	if order != 1 || g.counts.Collisions != 1 {
-		t.Errorf("the second task saw %d after %d collisions, want 1 after 1", order, g.counts.Collisions)
+	if order != 1 || g.core.counts.Collisions != 1 {
+		t.Errorf("the second task saw %d after %d collisions, want 1 after 1", order, g.core.counts.Collisions)
 	}
 }
 
@@ -336,12 +336,12 @@ func TestMemoryDoesNotGrowWithTrips(t *testing.T) {
 		records, buckets := 0, 0
 		stream(loop, n, func(k int) uint64 {
 			loop.Write(uintptr(8 + 8*k))
-			buckets = len(loop.roots.buckets)
+			buckets = len(loop.core.roots.buckets)
 			return 0
 		}, loop.NoTails)
-		for _, b := range loop.batches {
+		for _, b := range loop.core.batches {
 			if b != nil {
-				records += cap(b.tasks)
+				records += cap(typed[uint64](b).tasks)
 			}
 		}
 		const inFlight = workers * windowPerCore * maxClaimedTasks
