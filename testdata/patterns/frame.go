@@ -3,6 +3,7 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -48,7 +49,8 @@ func pattern() error {
 	sum, kept, byKey := 0.0, []float64(nil), map[int]float64{}
 	chains, rng := newChains(), rand.New(rand.NewPCG(1, 2))
 	lines := bufio.NewScanner(strings.NewReader("one\ntwo\nthree\n"))
+	ctx := context.Background()
 	// SNIPPET
-	fmt.Println(slices.Concat(in, out), w, h, stride, sum, kept, byKey, chains[9].first.next.value, rng.Int(), lines.Err())
+	fmt.Println(ctx.Err(), slices.Concat(in, out), w, h, stride, sum, kept, byKey, chains[9].first.next.value, rng.Int(), lines.Err())
 	return nil
 }
