@@ -168,6 +168,14 @@ func linkOfRoot() {
 		stir(h.list)
 		h.list = all[i/2]
 	}
+	// Each task has its own cell by its index, but a walk reads them all.
+	links := append([]*node(nil), all...)
+	//par:task // want inspected "links[i] is clear of what other tasks use"
+	for i, l := range all[:n] {
+		links[i] = links[i].next
+		stir(l)
+		l.x += links[i].x
+	}
 	fmt.Println(digest(all))
 }
 
