@@ -23,6 +23,7 @@ type index struct {
 func (r *Result) makeIndex() {
 	r.users, r.holders, r.borrowed = map[*heap.Site][]*heap.Func{}, map[*heap.Site][]*heap.Site{}, map[*heap.Func][]*heap.Func{}
 	for _, f := range r.Funcs {
+		f.Plural.Len() // the first use of a set writes to it, and later ones are concurrent
 		var cells Cells
 		for v := 1; v < f.Vars; v++ {
 			cells.UnionWith(r.Of(f, heap.Var(v)))

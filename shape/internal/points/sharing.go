@@ -95,7 +95,7 @@ func (fp *Footprint) cells(class heap.Class, written bool) *Cells {
 	}
 	if byClass[class] == nil {
 		byClass[class] = new(Cells)
-		byClass[class].IsEmpty() // the first use of a set writes to it
+		byClass[class].Len() // the first use of a set writes to it
 	}
 	return byClass[class]
 }

@@ -88,7 +88,7 @@ func Analyse(prog heap.Program) (*Result, error) {
 		r.advance()
 	}
 	for _, n := range r.nodes {
-		n.set.IsEmpty() // the first use of a set writes to it
+		n.set.Len() // the first use of a set writes to it
 		n.seen, n.copies, n.watchers = intsets.Sparse{}, nil, nil
 	}
 	r.edges = nil
