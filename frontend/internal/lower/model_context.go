@@ -12,8 +12,7 @@ import (
 // contextModels make the standard library's contexts constants that can be asked whether they are cancelled.
 var contextModels = merge(
 	each("context", "Background TODO", newError(0)),
-	each("context", "WithCancel WithCancelCause WithDeadline WithDeadlineCause WithTimeout WithTimeoutCause", derives(0)...),
-	each("context", "WithoutCancel", derives(0)...),
+	each("context", "WithCancel WithCancelCause WithDeadline WithDeadlineCause WithTimeout WithTimeoutCause WithoutCancel", derives(0)...),
 	each("context", "WithValue", derives(0, 1, 2)...),
 	each("os/signal", "NotifyContext", derives(0)...),
 	each("(*testing.common)", "Context", derives()...),

@@ -163,14 +163,20 @@ func onlyLoaded(variable ssa.Value, but *ssa.Store) bool {
 
 // repeatsWithout reports whether a block can run again without another having run.
 func repeatsWithout(block, other *ssa.BasicBlock) bool {
-	seen := map[*ssa.BasicBlock]bool{other: true}
-	for work := slices.Clone(block.Succs); len(work) > 0 && block != other; work = work[1:] {
-		if work[0] == block {
-			return true
-		}
-		if !seen[work[0]] {
-			seen[work[0]], work = true, append(work, work[0].Succs...)
+	return flood([]*ssa.BasicBlock{block}, other, succs)[block]
+}
+
+func succs(b *ssa.BasicBlock) []*ssa.BasicBlock { return b.Succs }
+
+// flood returns the blocks that one step or more lead to from some others, without entering a barrier.
+func flood(work []*ssa.BasicBlock, barrier *ssa.BasicBlock, step func(*ssa.BasicBlock) []*ssa.BasicBlock) map[*ssa.BasicBlock]bool {
+	reached := map[*ssa.BasicBlock]bool{}
+	for ; len(work) > 0; work = work[1:] {
+		for _, next := range step(work[0]) {
+			if next != barrier && !reached[next] {
+				reached[next], work = true, append(work, next)
+			}
 		}
 	}
-	return false
+	return reached
 }

@@ -110,7 +110,6 @@ func sends(instr ssa.Instruction) bool {
 // function, and the block's first send. Each value that it computes and uses is from the same round, since
 // the start dominates it all and its phis are left out. Nothing in it can follow a send of that round.
 func leadingTo(last *ssa.BasicBlock) map[ssa.Instruction]bool {
-	succs := func(b *ssa.BasicBlock) []*ssa.BasicBlock { return b.Succs }
 	start := last
 	for ; start.Idom() != nil; start = start.Idom() {
 		later := flood([]*ssa.BasicBlock{last}, start, succs)
@@ -140,17 +139,4 @@ func leadingTo(last *ssa.BasicBlock) map[ssa.Instruction]bool {
 		}
 	}
 	return code
-}
-
-// flood returns the blocks that one step or more lead to from some others, without entering a barrier.
-func flood(work []*ssa.BasicBlock, barrier *ssa.BasicBlock, step func(*ssa.BasicBlock) []*ssa.BasicBlock) map[*ssa.BasicBlock]bool {
-	reached := map[*ssa.BasicBlock]bool{}
-	for ; len(work) > 0; work = work[1:] {
-		for _, next := range step(work[0]) {
-			if next != barrier && !reached[next] {
-				reached[next], work = true, append(work, next)
-			}
-		}
-	}
-	return reached
 }
