@@ -96,8 +96,9 @@ type Loop struct {
 
 	// Trips is source for the number of iterations, or "" if that is not known in advance.
 	Trips string
-	// Operand is set if a range's operand must be evaluated once, into the variable Range.
-	Operand bool
+	// Init is set if the init statement runs before all else, and Operand if a range's operand is evaluated
+	// then, into the variable Range.
+	Init, Operand bool
 	// Counted is set if there is no head, and Bindings give a task's variables from its number.
 	Counted  bool
 	Bindings []Binding

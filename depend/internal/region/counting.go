@@ -21,10 +21,23 @@ type counting struct {
 	uses   []*types.Var // in values
 }
 
-// needsOperand reports whether a countable range has an operand that must not be evaluated twice.
+// What a loop runs once is no part of its region: the analyses take it to have happened. So unless it
+// is invariant, it runs before the guards and the head, on the parent.
+
+// needsInit reports whether a for statement has an init statement that must run first.
+func (c *candidate) needsInit() bool {
+	loop, ok := c.loop.(*ast.ForStmt)
+	if !ok || loop.Init == nil {
+		return false
+	}
+	init, ok := loop.Init.(*ast.AssignStmt)
+	return !ok || init.Tok != token.DEFINE || slices.ContainsFunc(init.Rhs, func(e ast.Expr) bool { return !c.isInvariant(e, false) })
+}
+
+// needsOperand reports whether a range has an operand that must be evaluated first.
 func (c *candidate) needsOperand() bool {
 	r, ok := c.loop.(*ast.RangeStmt)
-	if !ok || !c.countable(r) {
+	if !ok {
 		return false
 	}
 	if n := arrayLen(c.info.TypeOf(r.X)); n >= 0 {

@@ -286,7 +286,7 @@ func (t *attempt) checkHeadTouch(p *part, a *touch) *plan.Reason {
 // loopPlan describes the control of a loop that has been divided.
 func (t *attempt) loopPlan(p *part) *plan.Loop {
 	loop := &plan.Loop{Stmt: t.loop, Head: t.top[:t.head], Drawn: t.drawn, Late: t.top[t.late:], Trips: t.counting.trips, Operand: t.counting.operand}
-	loop.Ahead, loop.Reads = t.ahead, t.reads
+	loop.Init, loop.Ahead, loop.Reads = t.needsInit(), t.ahead, t.reads
 	loop.Counted = t.counting.values != nil && len(loop.Head)+len(loop.Drawn)+len(loop.Late)+len(p.Claims) == 0 && p.Walk == nil
 	t.borrow(p, loop)
 	if !loop.Counted {

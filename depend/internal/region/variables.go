@@ -279,7 +279,7 @@ func (t *attempt) borrow(p *part, loop *plan.Loop) {
 	var nodes []ast.Node
 	if !loop.Counted {
 		nodes = append(t.own(t.loop), nodesOf(slices.Concat(loop.Head, loop.Late))...)
-		nodes = slices.DeleteFunc(nodes, func(n ast.Node) bool { return loop.Operand && t.runsOnce(n.Pos()) })
+		nodes = slices.DeleteFunc(nodes, func(n ast.Node) bool { return (loop.Init || loop.Operand) && t.runsOnce(n.Pos()) })
 	}
 	for _, cut := range p.Cuts {
 		for _, level := range cut.Levels {

@@ -19,6 +19,7 @@ type context struct {
 	depth     int            // of nested regions
 	around    []*plan.Region // whose statements are being copied, and so are not to be replaced again
 	recursion *recursion
+	begun     *begunLoop
 
 	body     *task                 // set in a body, whose statements end at its cuts
 	byRef    map[*types.Var]bool   // variables whose name now holds their address
@@ -67,6 +68,9 @@ func listRef(n dst.Node) *stmts {
 func (w *writer) copy(n ast.Node, ctx context) dst.Node {
 	enter := func(c *dstutil.Cursor) bool {
 		original := w.origin[c.Node()]
+		if original == nil && c.Name() == "Init" {
+			return false
+		}
 		if e, ok := original.(ast.Expr); ok && ctx.replaced[e] != nil {
 			texts := ctx.replaced[e]
 			if ctx.code != nil && ctx.code.Edits[e] != nil { // an item of a worklist, through which memory is locked
@@ -81,6 +85,12 @@ func (w *writer) copy(n ast.Node, ctx context) dst.Node {
 		}
 		if branch, ok := c.Node().(*dst.IfStmt); ok && ctx.body.cutAt(original.(*ast.IfStmt).Else) != nil {
 			branch.Else = nil
+		}
+		if loop, ok := c.Node().(*dst.ForStmt); ok && ctx.begun != nil && ctx.begun.stmt == original {
+			loop.Init = nil
+			for _, init := range w.assign(ctx.begun.vars, ":=") {
+				loop.Init, *init.Decorations() = init, dst.NodeDecs{}
+			}
 		}
 		if source.ListRef(original) != nil {
 			*listRef(c.Node()) = nil // made anew on the way back

@@ -3,6 +3,7 @@ package write
 import (
 	"fmt"
 	"go/ast"
+	"go/token"
 	"slices"
 	"strings"
 
@@ -12,12 +13,7 @@ import (
 )
 
 func (rw *regionWriter) loop() stmts {
-	var operand stmts
-	if rw.Loop.Operand {
-		x := rw.Loop.Stmt.(*ast.RangeStmt).X
-		operand = rw.code("%s := %s", rw.operand, rw.copy(x, rw.inner).(dst.Expr))
-		rw.inner.replaced[x] = []string{rw.operand}
-	}
+	first := rw.prelude()
 	t := &task{regionWriter: rw, Part: rw.Parts[0]}
 	t.numbered = len(t.Cuts) > 1 || len(t.Cuts) == 1 && (len(t.Cuts[0].Levels) > 1 || t.skipsTail())
 	recordType := rw.name("parRecord", rw.inner.depth-1)
@@ -37,10 +33,47 @@ func (rw *regionWriter) loop() stmts {
 		trips = rw.runtime + ".Unknown"
 	}
 	code := rw.choose(trips, parallel, "The iterations run in parallel, when there is enough work and a core is free.")
-	if operand != nil {
-		return rw.block(append(operand, code...))
+	return rw.after(first, code)
+}
+
+// prelude returns the code for what the loop runs once. Each later copy of the loop starts from its results.
+func (rw *regionWriter) prelude() stmts {
+	if rw.Loop.Operand {
+		x := rw.Loop.Stmt.(*ast.RangeStmt).X
+		code := rw.code("%s := %s", rw.operand, rw.copy(x, rw.inner).(dst.Expr))
+		rw.inner.replaced[x] = []string{rw.operand}
+		return code
 	}
-	return code
+	if !rw.Loop.Init {
+		return nil
+	}
+	original := rw.Loop.Stmt.(*ast.ForStmt).Init
+	init := rw.copy(original, rw.inner).(dst.Stmt)
+	rw.inner.begun = &begunLoop{stmt: rw.Loop.Stmt}
+	if define, ok := init.(*dst.AssignStmt); ok && define.Tok == token.DEFINE {
+		for _, target := range define.Lhs {
+			if id := target.(*dst.Ident); id.Name != "_" { // under its own name it might hide one that a guard uses
+				first := rw.name("parFirst_"+id.Name, rw.inner.depth-1)
+				rw.inner.begun.vars.add(id.Name, first)
+				id.Name = first
+			}
+		}
+	}
+	return stmts{init}
+}
+
+// A begunLoop is one whose init statement has run, so that it only has to declare its variables.
+type begunLoop struct {
+	stmt ast.Stmt
+	vars assignment
+}
+
+// after returns a loop's code behind its prelude.
+func (w *writer) after(prelude, code stmts) stmts {
+	if prelude == nil {
+		return code
+	}
+	return w.block(append(prelude, code...))
 }
 
 // borrow lets code work on copies of outer variables, and copies back those that it sets.

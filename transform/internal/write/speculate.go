@@ -18,13 +18,8 @@ import (
 // runtime take over, which has a second copy of the body with locks in it.
 func (rw *regionWriter) unordered() stmts {
 	s, pos := rw.Speculation, rw.Loop.Stmt.Pos()
-	var operand, parallel stmts
-	trips := rw.trips
-	if rw.Loop.Operand {
-		x := rw.Loop.Stmt.(*ast.RangeStmt).X
-		operand = rw.code("%s := %s", rw.operand, rw.copy(x, rw.inner).(dst.Expr))
-		rw.inner.replaced[x] = []string{rw.operand}
-	}
+	var parallel stmts
+	first, trips := rw.prelude(), rw.trips
 	if s.OverMap {
 		parallel, trips = rw.code("%[1]s := %[2]s.Entries(%[1]s)", rw.operand, rw.runtime), rw.runtime+".Len("+rw.operand+")"
 	}
@@ -49,10 +44,7 @@ func (rw *regionWriter) unordered() stmts {
 		trips = rw.runtime + ".Unknown"
 	}
 	code := rw.choose(trips, slices.Concat(parallel, each, turns), "The iterations run speculatively, in any order, when there is enough work.")
-	if operand != nil {
-		return rw.block(append(operand, code...))
-	}
-	return code
+	return rw.after(first, code)
 }
 
 func (w *writer) tx() string { return w.name("parTx", 0) }
