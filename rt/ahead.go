@@ -55,6 +55,7 @@ func (l *dispatcher) ahead(head func(), yield tails, put func(*batch, any)) {
 }
 
 func (f *feed) run(head func()) {
+	setPanicOnFault(f.self.region.faults)
 	var self goroutine
 	if f.self.region.tracked {
 		self.identify()

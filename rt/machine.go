@@ -74,10 +74,8 @@ func (realMachine) Go(f func(), here bool) {
 func (realMachine) Sleep(gate *sync.Mutex) { gate.Lock() }
 func (realMachine) Wake(gate *sync.Mutex)  { gate.Unlock() }
 
-// Spin also counts its rounds, because the clock stands still under testing/synctest.
 func (m realMachine) Spin(flag *atomic.Bool, limit time.Duration) {
-	until := m.Now() + limit
-	for rounds := limit / 20; rounds > 0 && m.Now() < until; rounds-- {
+	for until := m.Now() + limit; m.Now() < until; {
 		for range 16 {
 			if flag.Load() {
 				return

@@ -20,6 +20,7 @@ type region struct {
 	solo     bool   // it runs one batch at a time, to be timed
 	unwalked bool   // it does so because inspecting its tasks did not pay
 	tracked  bool   // its workers can find their batch
+	faults   bool   // a memory fault is a panic, as for the parent
 	outer    *batch // in which the parent runs, if that is tracked
 	parent   uint64 // the number of that goroutine, in a recording
 
@@ -58,6 +59,7 @@ type region struct {
 func (r *region) init(site Site, trips, room int) {
 	workers, enoughCores := host.Cores()
 	r.site, r.trips, r.workers, r.began = site, trips, workers, now()
+	r.faults = panicsOnFault()
 	r.limit.Store(math.MaxInt64)
 	r.wake.Lock()
 	r.track()

@@ -56,8 +56,11 @@ func (s Site) Due(n int) bool {
 
 // Worth decides whether n tasks run in parallel. If not, the original code runs.
 func (s Site) Worth(n int) bool {
-	configure()
 	histories[s.id].setSkip(n, 0)
+	if inBubble() {
+		return false
+	}
+	configure()
 	workers := cores()
 	if workers > 1 && n != 0 && s.underStress() {
 		return true

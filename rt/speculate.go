@@ -78,9 +78,11 @@ func (l *Worklist[T]) stretch(t *team, items []T) (left []T, alone bool, total t
 	}
 	var all sync.WaitGroup
 	all.Add(t.size - 1)
+	faults := panicsOnFault()
 	for _, w := range l.workers[1:] {
 		host.Go(func() {
 			defer all.Done()
+			setPanicOnFault(faults)
 			w.run()
 		}, false)
 	}

@@ -40,6 +40,7 @@ func (w *worker) work(b *batch) {
 			w.enter(b)
 			sched.Unlock()
 		}
+		setPanicOnFault(b.region.faults)
 		b.execute(w.id, true)
 		sched.Lock()
 		w.leave()
