@@ -232,11 +232,17 @@ func testedOnEntry(phi *ssa.Phi) (limit ssa.Value) {
 	return limit
 }
 
-// testedInHeader reports whether the loop goes on only while the phi is below something.
+// testedInHeader reports whether the loop goes on only while the phi is below something. After an ||,
+// the edge on which the test fails gets to the next iteration too.
 func testedInHeader(phi *ssa.Phi) bool {
-	test := condition(phi.Block())
-	return test != nil && test.Op == token.LSS && test.X == phi && phi.Block().Comment == "for.loop" &&
-		phi.Block().Succs[0].Comment == "for.body"
+	header := phi.Block()
+	test := condition(header)
+	if test == nil || test.Op != token.LSS || test.X != phi || len(header.Succs[0].Preds) != 1 {
+		return false
+	}
+	return !slices.ContainsFunc(header.Preds, func(pred *ssa.BasicBlock) bool {
+		return header.Dominates(pred) && !header.Succs[0].Dominates(pred)
+	})
 }
 
 // clamp recognizes "if x > y { x = y }" and its like as a minimum or maximum.
