@@ -23,7 +23,7 @@ var mutants = []mutant{
 	{"ssg: every graph is a tree", shape + "ssg/branches.go", "isGroundedTree", "return true", "trees"},
 	{"mhp: every Add is matched", shape + "mhp/join.go", "counts", "return true", "goroutines_joins"},
 	{"mhp: locks exclude everything", shape + "mhp/locks.go", "excludedBy", "return func(*heap.Instr) bool { return true }", "goroutines_locks"},
-	{"mhp: goroutines never interact", shape + "mhp/interact.go", "RunsAlone", "return true", "goroutines_heaps"},
+	{"mhp: goroutines never interact", shape + "mhp/interact.go", "runsAlone", "return true", "goroutines_heaps"},
 	{"mhp: every lock is private", region + "instance.go", "synchronizes", "return false", "goroutines_locks"},
 	{"mhp: senders touch only unsent objects", shape + "mhp/unsent.go", "WithoutUnsent", "return t.points.Footprint(nil, nil)", "goroutines_senders"},
 	{"cancel: a yes always ends the loop", "depend/internal/cancel/cancel.go", "Leaves", "return true", "contexts"},

@@ -36,28 +36,26 @@ func (t *Threads) MayPrecede(spawn *heap.Instr, region *effect.Region) bool {
 	return flow.Has(t.during(region).started, t.number[spawn])
 }
 
-// A Structure is the part of the heap that an analysis follows.
-type Structure struct {
-	Funcs   []*heap.Func           // all that refer to it
-	Carries func(*heap.Instr) bool // whether a load or store may move a reference to it
-	// Links, if not nil, tells those of them that others must not see happen one by one.
-	Links func(*heap.Instr) bool
-}
-
-// RunsAlone reports whether a thread does to a structure just what a call in its place would do, if that
-// only adds references, or with Links even if it removes some.
-func (t *Threads) RunsAlone(spawn *heap.Instr, s Structure) bool {
-	self := t.threads[t.number[spawn]]
-	if t.outsideOf(self) == nil || slices.ContainsFunc(self.funcs, func(f *heap.Func) bool { return slices.Contains(s.Funcs, f) && !alwaysEnds(f) }) {
+// runsAlone reports whether a thread does to a structure just what a call in its place would do, if that
+// only adds references, or with links even if it removes some.
+func (t *Threads) runsAlone(self *thread, s *Structure) bool {
+	if t.outsideOf(self) == nil || slices.ContainsFunc(self.funcs, func(f *heap.Func) bool { return slices.Contains(s.funcs, f) && !AlwaysEnds(f) }) {
 		return false
 	}
 	beside := func(in *heap.Instr) bool {
-		return flow.Has(t.at(in).running, t.number[spawn]) && !initializes(in)
+		return flow.Has(t.at(in).running, t.number[self.spawn]) && !initializes(in)
 	}
-	if !t.apart(self, s.Funcs, s.Carries, beside, false) {
+	if !t.apart(self, s.funcs, s.carries, beside, false) {
 		return false
 	}
-	return s.Links == nil || t.apart(self, s.Funcs, s.Links, beside, true)
+	return s.links == nil || t.apart(self, s.funcs, s.links, beside, true) && !t.mayQuit(self, s)
+}
+
+// mayQuit reports whether a thread may call runtime.Goexit with some of its links unmade.
+func (t *Threads) mayQuit(th *thread, s *Structure) bool {
+	return !t.collect(th.funcs, s.links).stores.IsEmpty() && slices.ContainsFunc(th.funcs, func(f *heap.Func) bool {
+		return slices.ContainsFunc(slices.Collect(f.Instrs), func(in *heap.Instr) bool { return in.Act&heap.Opaque != 0 })
+	})
 }
 
 // apart compares a thread's links of one kind with those of the code beside it. Others may see its stores
@@ -139,7 +137,7 @@ func (t *Threads) outsideOf(th *thread) *links {
 }
 
 // initializes reports whether a store is into an object that its block has just made, and that nothing
-// else can have seen.
+// else can have seen. Another thread gets to it only by way of a later store, which does count.
 func initializes(store *heap.Instr) bool {
 	for _, b := range store.Func.Blocks {
 		unseen := map[heap.Var]heap.Var{} // by the variable of its allocation
@@ -161,28 +159,16 @@ func initializes(store *heap.Instr) bool {
 	return false
 }
 
-// alwaysEnds reports whether there is a way out of a function from each of its blocks.
-func alwaysEnds(f *heap.Func) bool {
-	seen := map[*heap.Block]bool{}
-	work := slices.DeleteFunc(slices.Clone(f.Blocks), func(b *heap.Block) bool { return len(b.Succs) > 0 })
-	for ; len(work) > 0; work = work[1:] {
-		if !seen[work[0]] {
-			seen[work[0]], work = true, append(work, work[0].Preds...)
-		}
-	}
-	return len(seen) == len(f.Blocks)
-}
-
 // Inline picks the go statements that an analysis must take as calls: those that lead to its region, and
 // those that change its structure before that. The caller absorbs each. It returns one that cannot be.
-func (t *Threads) Inline(region *effect.Region, s Structure, does func(*heap.Instr) (changes, leads bool), absorb func(*heap.Instr)) (obstacle *heap.Instr) {
+func (t *Threads) Inline(region *effect.Region, s *Structure, does func(*heap.Instr) (changes, leads bool), absorb func(*heap.Instr)) (obstacle *heap.Instr) {
 	for taken, more := map[*thread]bool{}, true; more; {
 		more = false
 		for _, th := range t.threads {
 			if changes, leads := does(th.spawn); taken[th] || !leads && !(changes && t.MayPrecede(th.spawn, region)) {
 				continue
 			}
-			if !t.RunsAlone(th.spawn, s) {
+			if !t.runsAlone(th, s) {
 				return th.spawn
 			}
 			taken[th], more = true, true

@@ -143,6 +143,9 @@ func (r *Result) solve(f *heap.Func) bool {
 	sets := func() []flow.Set { return make([]flow.Set, len(instrs)) }
 	own, left, started := flow.Bits{Gen: sets(), Kill: sets()}, flow.Bits{Gen: sets(), Kill: sets()}, flow.Bits{Gen: sets(), Kill: sets()}
 	var leaks flow.Set
+	if isSketch(f) {
+		leaks = r.starts[f] // it may recover from a panic that has skipped any join
+	}
 	for node, in := range instrs {
 		started.Gen[node], left.Gen[node] = r.over(in, r.starts), r.over(in, r.leaks)
 		if in.Interleaved || in.Mode == heap.Deferred || in.Mode == heap.Concurrent && r.points.Acts&heap.Opaque != 0 { // that may be runtime.Goexit

@@ -17,13 +17,14 @@ func (a *analysis) call(g *graph, in *heap.Instr, weak bool) *graph {
 	var after *graph
 	for _, callee := range a.points.Targets(in) {
 		if info := a.info(callee); info.changes || info.leads || slices.ContainsFunc(in.Results, a.info(in.Func).tracks) {
-			join(&after, a.callOne(g.clone(), in, callee, weak))
+			_, cutShort := a.cutShort[callee] // then its last graph must also describe all earlier ones
+			join(&after, a.callOne(g.clone(), in, callee, weak || cutShort))
 		} else {
 			join(&after, g)
 		}
 	}
-	if in.Mode == heap.Concurrent {
-		join(&after, g) // the parent goes on, whatever becomes of the goroutine
+	if in.Mode == heap.Concurrent || weak && after == nil {
+		join(&after, g) // the parent goes on, whatever becomes of the goroutine, and so may a caller after a panic
 	}
 	return after
 }

@@ -31,6 +31,7 @@ type analysis struct {
 	threads  *mhp.Threads
 	involved []*heap.Func         // the functions that refer to those sites or run the region
 	inlined  map[*heap.Instr]bool // go statements that are taken as calls
+	cutShort map[*heap.Func]*heap.Instr
 
 	placeholders map[string]holder
 	memo         map[memoKey]*graph
@@ -55,6 +56,7 @@ type funcInfo struct {
 	copyOf    map[heap.Var]heap.Var // for the address of a field or element, the reference that it is from
 	order     []*heap.Block         // reverse postorder
 	rank      []int
+	endless   bool // it has a loop with no way out
 	liveIn    []intsets.Sparse
 	liveAfter map[*heap.Instr]*intsets.Sparse // only for instructions that matter
 }
@@ -178,16 +180,13 @@ func (a *analysis) inlineThreads() {
 	if !slices.ContainsFunc(a.sites, a.points.Passed) {
 		return
 	}
-	carries := func(in *heap.Instr) bool {
-		return in.Op == heap.Load && a.info(in.Func).tracks(in.Dst) || in.Op == heap.Store && a.matters(in, a.info(in.Func))
-	}
 	does := func(spawn *heap.Instr) (changes, leads bool) {
 		for _, f := range a.points.Targets(spawn) {
 			changes, leads = changes || a.info(f).stores, leads || a.info(f).leads
 		}
 		return changes, leads
 	}
-	obstacle := a.threads.Inline(a.region, mhp.Structure{Funcs: a.involved, Carries: carries}, does, func(spawn *heap.Instr) {
+	obstacle := a.threads.Inline(a.region, a.structure(), does, func(spawn *heap.Instr) {
 		a.inlined[spawn] = true
 		a.tellCallers(slices.Clone(a.points.Targets(spawn)))
 	})
@@ -195,6 +194,8 @@ func (a *analysis) inlineThreads() {
 		panic(refusal{obstacle, "goroutines link the structure side by side, one of them started"})
 	}
 }
+
+func (a *analysis) structure() *mhp.Structure { return a.threads.Structure(a.region, a.sites, nil) }
 
 func (a *analysis) survey(f *heap.Func) *funcInfo {
 	info := &funcInfo{leads: f == a.region.Func}
@@ -263,6 +264,7 @@ func (a *analysis) run() (failure *refusal) {
 	}()
 	roots := a.points.Prog.Roots()
 	a.inlineThreads()
+	a.cutShort = mhp.CutShort(a.points, a.involved, func(f *heap.Func) bool { return a.info(f).changes || a.info(f).leads || a.returnsTracked(f) })
 	for _, f := range a.involved {
 		a.checkSupported(f)
 	}
@@ -283,11 +285,14 @@ func (a *analysis) run() (failure *refusal) {
 // checkSupported gives up if f changes the tracked heap at a time that the analysis cannot place.
 func (a *analysis) checkSupported(f *heap.Func) {
 	info := a.info(f)
+	if deferred := a.cutShort[f]; deferred != nil && f.Kind != heap.Model && a.returnsTracked(f) {
+		panic(refusal{deferred, "a recover can return the structure half built"})
+	}
 	for in := range f.Instrs {
 		if in.Op == heap.Static && info.tracks(in.Dst) && a.points.Foreign(f) {
 			panic(refusal{in, "the package variable " + in.Site.Name + " leads to it, and a goroutine or callback uses that"})
 		}
-		if in.Interleaved && slices.ContainsFunc(a.points.Closure(a.points.Targets(in)...), func(g *heap.Func) bool { return g == a.region.Func || a.linksOutsideLoop(g) }) {
+		if in.Interleaved && !a.canRestart(in) {
 			panic(refusal{in, "an iterator and its loop both work on the structure"})
 		}
 		if in.Op != heap.Call || in.Mode != heap.Deferred {
@@ -298,10 +303,22 @@ func (a *analysis) checkSupported(f *heap.Func) {
 				panic(refusal{in, "a deferred call links the structure"})
 			}
 		}
-		if a.points.Recovers(in) && slices.ContainsFunc(a.points.DeferOwners(f), func(owner *heap.Func) bool { return a.info(owner).changes }) {
-			panic(refusal{in, "a recover can leave the structure half built"})
+	}
+}
+
+func (a *analysis) returnsTracked(f *heap.Func) bool {
+	for in := range f.Instrs {
+		if in.Op == heap.Return && slices.ContainsFunc(in.Args, a.info(f).tracks) {
+			return true
 		}
 	}
+	return false
+}
+
+// canRestart reports whether a step of a loop over an iterator may be taken as a whole run of it.
+func (a *analysis) canRestart(step *heap.Instr) bool {
+	interferes := func(g *heap.Func) bool { return g == a.region.Func || a.linksOutsideLoop(g) }
+	return !slices.ContainsFunc(a.points.Closure(a.points.Targets(step)...), interferes) && a.threads.StepsAlone(step, a.structure())
 }
 
 // linksOutsideLoop reports whether f itself stores a tracked reference in anything but a box, a

@@ -6,6 +6,7 @@ import (
 	"golang.org/x/tools/container/intsets"
 
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/mhp"
 )
 
 // flow solves one function for one entry graph, and returns the graph at its exit.
@@ -21,8 +22,8 @@ func (a *analysis) flow(f *heap.Func, entry *graph, weak bool) (exit *graph) {
 		if g == nil {
 			continue
 		}
-		if len(block.Succs) == 0 {
-			join(&exit, a.leave(g, block, weak))
+		if len(block.Succs) == 0 || weak && info.endless { // a panic may end a loop that nothing else does
+			join(&exit, a.leave(g.clone(), block, weak))
 		}
 		for _, succ := range block.Succs {
 			if join(&before[succ.Index], a.cross(g, block, succ, info)) {
@@ -83,7 +84,7 @@ func (a *analysis) cross(g *graph, from, to *heap.Block, info *funcInfo) *graph 
 }
 
 // leave returns the graph that a block without successors hands to the caller (4.7). After a panic
-// the program ends, but what a task did before it still counts.
+// the program ends, except in weak mode: a caller may recover, and what a task did before still counts.
 func (a *analysis) leave(g *graph, block *heap.Block, weak bool) *graph {
 	if last := len(block.Instrs) - 1; last >= 0 && block.Instrs[last].Op == heap.Return {
 		for i, v := range block.Instrs[last].Args {
@@ -110,6 +111,7 @@ func (a *analysis) prepared(f *heap.Func) *funcInfo {
 		}
 	}
 	info.order, info.rank = f.ReversePostorder()
+	info.endless = !mhp.AlwaysEnds(f)
 	info.liveIn, info.liveAfter = make([]intsets.Sparse, len(f.Blocks)), map[*heap.Instr]*intsets.Sparse{}
 	for changed := true; changed; {
 		changed = false

@@ -17,10 +17,11 @@
 //   - One flagged object can be in focus, with a token of its own. Without that,
 //     moving a reference within one structure (s.log = append(s.log, x)) would look like sharing.
 //   - While tasks may be running, no edge or token is removed, so that a state also counts the
-//     roots of earlier tasks.
+//     roots of earlier tasks. The same goes for a function that may recover from a panic, whose
+//     last graph then covers each point at which it may have stopped.
 //
 // It is sound for objects that unanalysed code cannot reach, and gives up on any other. It also gives
-// up if a deferred call or a recover is involved in building them, or goroutines that see each other's links.
+// up if a deferred call links them, or if goroutines, or an iterator and its loop, see each other's links.
 package reach
 
 import (

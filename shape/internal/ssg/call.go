@@ -18,13 +18,17 @@ func (a *analysis) call(f *function, g *graph, in *heap.Instr) (results []*graph
 		switch {
 		case !callee.uses && !callee.leads:
 			results = append(results, f.skip(g.clone(), in))
-		case !callee.isExact():
+		case a.isCutShort(callee):
+			if callee.leads {
+				a.callExact(f, g.clone(), in, a.sliced(target)) // for the heaps in which the region begins
+			}
 			results = append(results, a.callModel(f, g.clone(), in, callee)...)
 		default:
 			results = append(results, a.callExact(f, g.clone(), in, a.sliced(target))...)
 		}
 	}
-	if len(targets) == 0 || in.Callee == nil && a.points.InWorld(a.points.Of(f.Func, in.Args[0])) {
+	// The parent of a goroutine goes on, whatever becomes of that.
+	if len(results) == 0 && (len(targets) == 0 || in.Mode == heap.Concurrent) || in.Callee == nil && a.points.InWorld(a.points.Of(f.Func, in.Args[0])) {
 		results = append(results, f.skip(g, in))
 	}
 	return results
@@ -56,8 +60,8 @@ func (f *function) given(g *graph, in *heap.Instr, callee *function) (set refs) 
 	return set
 }
 
-// callModel is a call whose steps are not known. It links nothing, but may keep or return whatever
-// it can reach.
+// callModel is a call whose steps are not known, or may stop midway. It links nothing, but may keep or
+// return whatever it can reach.
 func (a *analysis) callModel(f *function, g *graph, in *heap.Instr, callee *function) []*graph {
 	g.hold(g.reach(f.given(g, in, callee), callee.follows) &^ beyond.set())
 	graphs := []*graph{g}

@@ -7,7 +7,6 @@ import (
 	"golang.org/x/tools/container/intsets"
 
 	"github.com/parc/parc/internal/heap"
-	"github.com/parc/parc/shape/internal/mhp"
 )
 
 // deeds is what a function, with all that it calls, does with the objects that have nodes.
@@ -126,11 +125,7 @@ func (a *analysis) inlineThreads() {
 	if !slices.ContainsFunc(slices.Collect(maps.Keys(a.kindOf)), a.points.Passed) {
 		return
 	}
-	structure := mhp.Structure{Funcs: a.involved, Links: func(in *heap.Instr) bool { via, _ := a.touched(in); return via != 0 }}
-	structure.Carries = func(in *heap.Instr) bool {
-		found, _ := a.cells(in.Func, max(in.Src, in.Dst), 0)
-		return len(found) > 0 || structure.Links(in)
-	}
+	structure := a.threads.Structure(a.region, slices.Collect(maps.Keys(a.kindOf)), func(in *heap.Instr) bool { via, _ := a.touched(in); return via != 0 })
 	does := func(spawn *heap.Instr) (bool, bool) { return a.deedsOf(spawn).changes(), a.deedsOf(spawn).leads }
 	obstacle := a.threads.Inline(a.region, structure, does, func(spawn *heap.Instr) {
 		a.inlined[spawn] = true
@@ -222,6 +217,9 @@ func (a *analysis) checkSupported(f *function) {
 	if !f.isExact() && (f.links() || f.leads) {
 		panic(refusal("the structure is built or used inside " + f.Name))
 	}
+	if a.isCutShort(f) && f.links() {
+		panic(refusal("a recover can leave the structure half built"))
+	}
 	if f.uses && a.points.Foreign(f.Func) && a.belowGlobal {
 		panic(refusal("a package variable leads to the structure, and a goroutine or callback uses such objects"))
 	}
@@ -234,18 +232,10 @@ func (a *analysis) checkSupported(f *function) {
 			panic(refusal("a deferred call or an iterator works on the structure"))
 		}
 		a.allHeld = a.allHeld || callees.holds || in.Interleaved && callees.uses
-		if in.Mode == heap.Deferred && a.points.Recovers(in) && slices.ContainsFunc(a.points.DeferOwners(f.Func), a.matterAfterRecovery) {
-			panic(refusal("a recover can leave the structure half built"))
-		}
 	}
 }
 
-// matterAfterRecovery reports whether the structure may be looked at after f has recovered.
-func (a *analysis) matterAfterRecovery(f *heap.Func) bool {
-	mains := a.points.Prog.Roots().Mains
-	isMain := f.SSA.Name() == "main" && !slices.ContainsFunc(a.points.Callers(f), func(call *heap.Instr) bool { return !slices.Contains(mains, call.Func) })
-	return a.function(f).uses && !isMain
-}
+func (a *analysis) isCutShort(f *function) bool { _, found := a.cutShort[f.Func]; return found }
 
 // deedsOf returns what a call may do.
 func (a *analysis) deedsOf(call *heap.Instr) (d deeds) {

@@ -22,6 +22,7 @@ type analysis struct {
 	threads  *mhp.Threads
 	involved []*heap.Func         // the functions that have deeds
 	inlined  map[*heap.Instr]bool // go statements that are taken as calls
+	cutShort map[*heap.Func]*heap.Instr
 	funcs    map[*heap.Func]*function
 	cellsOf  map[any]location
 	memo     map[contextKey][]*graph
@@ -54,6 +55,7 @@ func newAnalysis(pts *points.Result, threads *mhp.Threads, set *effect.Set, u *u
 func (a *analysis) run() {
 	a.findDeeds()
 	a.inlineThreads()
+	a.cutShort = mhp.CutShort(a.points, a.involved, func(f *heap.Func) bool { return a.function(f).uses || a.function(f).leads })
 	for _, f := range a.involved {
 		a.checkSupported(a.function(f))
 	}

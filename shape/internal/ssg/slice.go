@@ -91,8 +91,8 @@ func (a *analysis) matters(f *function, in *heap.Instr) bool {
 		via, _ := a.touched(in)
 		return via != 0 || f.tracks(in.Src)
 	case heap.Call:
-		d := a.deedsOf(in)
-		return (in.Mode == heap.Now || a.inlined[in]) && (d.changes() || d.leads || slices.ContainsFunc(in.Results, f.needs))
+		d := a.deedsOf(in) // an iterator links nothing, and may yield any object at any step
+		return (in.Mode == heap.Now && !in.Interleaved || a.inlined[in]) && (d.changes() || d.leads || slices.ContainsFunc(in.Results, f.needs))
 	case heap.Return:
 		return true
 	case heap.Copy, heap.Phi:
