@@ -80,8 +80,8 @@ func (in *Inputs) Load() (*source.Program, error) {
 			continue
 		}
 		prog.Packages = append(prog.Packages, pkg.Package)
-		pkg.Package.Dir, pkg.IgnoredFiles, pkg.UsesCgo = pkg.Listed.Dir, pkg.IgnoredGoFiles, len(pkg.CgoFiles) > 0
-		if isDownloaded(pkg) {
+		pkg.Package.Dir = pkg.Listed.Dir
+		if isDownloaded(pkg.Listed) {
 			pkg.Version = pkg.Module.Path + "@" + cmp.Or(pkg.Module.Replace, pkg.Module).Version
 		}
 		named := slices.ContainsFunc(listing.Roots, func(root *load.Listed) bool { return root.Dir == pkg.Listed.Dir })
@@ -90,14 +90,14 @@ func (in *Inputs) Load() (*source.Program, error) {
 		}
 		if config.AllLoops && slices.Contains(listing.Roots, pkg.Listed) {
 			roles[pkg.Package] = annotate.Surveyed
-		} else if isDownloaded(pkg) || config.Generate && !named {
+		} else if isDownloaded(pkg.Listed) || config.Generate && !named {
 			roles[pkg.Package] = annotate.Foreign
 		}
 		if restrict(prog, pkg); config.Generate {
 			restrictGenerated(pkg, named)
 		}
 	}
-	noteSuperseded(prog, listing.Superseded)
+	keepEmbedded(prog, config.Generate)
 	if prog.Tasks, err = annotate.Find(prog, roles); err != nil {
 		return nil, err
 	}
@@ -127,16 +127,6 @@ func trimmedDir(pkg *load.Listed) string {
 	}
 	within, _ := filepath.Rel(m.Dir, pkg.Dir)
 	return path.Join(root, filepath.ToSlash(within))
-}
-
-func noteSuperseded(prog *source.Program, superseded map[string]string) {
-	for _, pkg := range prog.Packages {
-		for _, file := range pkg.Files {
-			if generated := source.GeneratedFor(file.Path); superseded[generated] == file.Path && pkg.Version == "" {
-				file.SupersededBy = generated
-			}
-		}
-	}
 }
 
 // excuseDownloaded drops the tasks of dependencies that bring their own parallel code. Those of others

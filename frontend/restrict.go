@@ -43,7 +43,7 @@ func restrict(prog *source.Program, pkg *load.Package) {
 		switch {
 		case prog.Module.Path == "":
 			file.Fixed = &source.Obstacle{Message: "the file is in no module", Hint: "run go mod init"}
-		case isDownloaded(pkg):
+		case isDownloaded(pkg.Listed):
 			file.Fixed = &source.Obstacle{
 				Message: "the file belongs to a downloaded dependency, which parc cannot rewrite",
 				Hint:    "point a replace directive at a local copy of the module",
@@ -77,12 +77,12 @@ func restrictGenerated(pkg *load.Package, named bool) {
 	}
 }
 
-func isDownloaded(pkg *load.Package) bool {
-	m := pkg.Listed.Module
+func isDownloaded(pkg *load.Listed) bool {
+	m := pkg.Module
 	if m == nil || m.Main {
 		return false
 	}
-	vendored := strings.Contains(filepath.ToSlash(pkg.Listed.Dir), "/vendor/")
+	vendored := strings.Contains(filepath.ToSlash(pkg.Dir), "/vendor/")
 	return vendored || m.Replace == nil || m.Replace.Version != ""
 }
 

@@ -25,11 +25,14 @@ func build(verb string, args []string) int {
 	}
 	if inv.Coverage {
 		fmt.Fprintln(os.Stderr, "parc: coverage counts the original code, so every task is sequential in this build")
+		_, remove, _ := listOriginals(inv, env, frontend.Config{Tests: verb == "test"}) // go has the message for any error
+		remove()
 		return inv.Run(nil)
 	}
 	r, err := rewrite(inv, env)
 	var problems *source.Problems
 	if errors.As(err, &problems) && problems.ForGo {
+		nameOriginals(inv)
 		status := inv.Run(nil) // so that the message is the one that go gives
 		if status == success {
 			fmt.Fprintln(os.Stderr, "parc: every task was sequential in this build, because:")
@@ -44,10 +47,16 @@ func build(verb string, args []string) int {
 	if os.Stderr.Write(r.Messages); r.Failed {
 		return failure
 	}
-	for _, path := range r.Deleted {
-		r.Files[path] = nil
-	}
 	return inv.Run(r.Files)
+}
+
+// nameOriginals makes the compiler's messages name the originals, and not the copies that it is given.
+func nameOriginals(inv *gocmd.Invocation) {
+	for path, text := range inv.Originals {
+		if text != nil {
+			inv.Originals[path] = fmt.Appendf(nil, "//line %s:1:1\n%s", path, bytes.TrimPrefix(text, []byte("\ufeff")))
+		}
+	}
 }
 
 // A rewriting is all that a build needs of a compilation.
@@ -55,13 +64,13 @@ type rewriting struct {
 	Messages []byte
 	Failed   bool
 	Files    map[string][]byte
-	Deleted  []string
 }
 
 // rewrite compiles the packages, unless they have no annotation or the cache has the result.
 func rewrite(inv *gocmd.Invocation, env gocmd.Env) (*rewriting, error) {
-	r := &rewriting{Files: map[string][]byte{}}
-	inputs, err := list(inv, env, frontend.Config{Tests: inv.Verb == "test"})
+	r := &rewriting{}
+	inputs, remove, err := list(inv, env, frontend.Config{Tests: inv.Verb == "test"})
+	defer remove()
 	if err != nil || !inputs.MayHaveTasks() {
 		return r, err
 	}
@@ -77,14 +86,7 @@ func rewrite(inv *gocmd.Invocation, env gocmd.Env) (*rewriting, error) {
 	}
 	var messages bytes.Buffer
 	r.Failed = !report.Build(&messages, inv.Dir, c.prog, c.plan)
-	r.Messages = messages.Bytes()
-	for path, text := range c.files {
-		if text == nil {
-			r.Deleted = append(r.Deleted, path)
-		} else {
-			r.Files[path] = text
-		}
-	}
+	r.Messages, r.Files = messages.Bytes(), c.files
 	if keep {
 		key.Put(r)
 	}

@@ -5,16 +5,13 @@ import (
 	"fmt"
 	goversion "go/version"
 	"io/fs"
-	"maps"
 	"os"
 	"path"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
-	"github.com/parc/parc/cmd/parc/internal/generate"
 	"github.com/parc/parc/cmd/parc/internal/gocmd"
 	"github.com/parc/parc/cmd/parc/internal/progress"
 	"github.com/parc/parc/depend"
@@ -30,24 +27,6 @@ type compilation struct {
 	prog  *source.Program
 	plan  *plan.Program
 	files map[string][]byte // the overlay
-}
-
-// list finds the packages of a go command.
-func list(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config) (*frontend.Inputs, error) {
-	if err := checkRelease(env.GOVERSION); err != nil {
-		return nil, err
-	}
-	config.Dir, config.Patterns, config.Flags = inv.Dir, inv.Patterns, slices.Concat(inv.LoadFlags, config.Flags)
-	config.GOARCH, config.GOAMD64, config.GOVERSION = env.GOARCH, env.GOAMD64, env.GOVERSION
-	config.Trimpath = inv.Trimpath
-	config.Library = slices.Contains([]string{"plugin", "shared", "c-shared", "c-archive"}, inv.BuildMode)
-	overlay, err := readOverlay(inv.Overlay)
-	if err != nil {
-		return nil, err
-	}
-	maps.Copy(overlay, config.Overlay)
-	config.Overlay = overlay
-	return frontend.List(config)
 }
 
 // analyse runs the stages up to the plan.
@@ -72,7 +51,8 @@ const patience = 2 * time.Second
 
 // compile runs the pipeline on the packages of a go command.
 func compile(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config, pictures bool) (*compilation, error) {
-	inputs, err := list(inv, env, config)
+	inputs, remove, err := list(inv, env, config)
+	defer remove()
 	if err != nil {
 		return nil, err
 	}
@@ -93,23 +73,7 @@ func compileInputs(inputs *frontend.Inputs, pictures bool) (*compilation, error)
 			c.files[filepath.Join(c.prog.Module.Dir, source.OverlaidRuntime, name)] = text
 		}
 	}
-	c.restoreOriginals()
 	return c, nil
-}
-
-// restoreOriginals takes the output of parc generate out of the build. What was analysed is the originals,
-// and a build that knows the callers has better plans for them.
-func (c *compilation) restoreOriginals() {
-	for _, pkg := range c.prog.Packages {
-		for _, file := range pkg.Files {
-			if file.SupersededBy == "" {
-				continue
-			}
-			if c.files[file.SupersededBy] = nil; c.files[file.Path] == nil {
-				c.files[file.Path] = generate.Unmasked(file.Text)
-			}
-		}
-	}
 }
 
 // checkRelease refuses a Go whose language and library parc's own type checker may not know.
@@ -120,21 +84,6 @@ func checkRelease(release string) error {
 		return fmt.Errorf("this parc was built with %s and cannot read %s; install it again with the go command that you use", own, release)
 	}
 	return nil
-}
-
-func readOverlay(backing map[string]string) (map[string][]byte, error) {
-	overlay := map[string][]byte{}
-	for name, file := range backing {
-		if file == "" { // deleted, so go list leaves it out
-			continue
-		}
-		text, err := os.ReadFile(file)
-		if err != nil {
-			return nil, err
-		}
-		overlay[name] = text
-	}
-	return overlay, nil
 }
 
 // runtimeFiles returns the embedded runtime. The constraint gives it its language version whatever

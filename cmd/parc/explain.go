@@ -52,7 +52,7 @@ func explain(args []string) int {
 
 func printCode(dir string, c *compilation) (err error) {
 	for _, path := range slices.Sorted(maps.Keys(c.files)) {
-		if err == nil && c.files[path] != nil && filepath.Base(filepath.Dir(path)) != source.OverlaidRuntime {
+		if err == nil && filepath.Base(filepath.Dir(path)) != source.OverlaidRuntime {
 			_, err = fmt.Printf("// %s\n\n%s", report.Path(dir, path), c.files[path])
 		}
 	}

@@ -60,6 +60,7 @@ func (c *command) planGenerate(options generate.Options, asRecorded, quiet bool)
 		return nil, err
 	}
 	files, modules := generate.Files{}, map[string]bool{}
+	tool := generate.Tool{Version: ownVersion(), Runtime: runtimeFiles()}
 	for _, folder := range folders {
 		if strings.HasSuffix(folder.ImportPath, "/"+source.GeneratedRuntime) {
 			continue
@@ -71,7 +72,7 @@ func (c *command) planGenerate(options generate.Options, asRecorded, quiet bool)
 		if asRecorded {
 			options = pkg.Recorded()
 		}
-		plan, err := pkg.Plan(options, frontend.MayHaveTasks, func(platform string, overlay map[string][]byte) (*generate.Compiled, error) {
+		plan, err := pkg.Plan(options, tool, frontend.MayHaveTasks, func(platform string, overlay map[string][]byte) (*generate.Compiled, error) {
 			return c.compileForGenerate(folder.ImportPath, platform, overlay)
 		})
 		if err != nil {
@@ -89,7 +90,7 @@ func (c *command) planGenerate(options generate.Options, asRecorded, quiet bool)
 		modules[folder.Module.Dir] = true
 	}
 	for _, module := range slices.Sorted(maps.Keys(modules)) {
-		if err := files.AddRuntime(module, runtimeFiles()); err != nil {
+		if err := files.AddRuntime(module, tool); err != nil {
 			return nil, err
 		}
 	}
@@ -97,7 +98,7 @@ func (c *command) planGenerate(options generate.Options, asRecorded, quiet bool)
 }
 
 func (c *command) compileForGenerate(importPath, platform string, overlay map[string][]byte) (*generate.Compiled, error) {
-	config := frontend.Config{Tests: true, Generate: true, Overlay: overlay}
+	config := frontend.Config{Tests: true, Generate: true}
 	if goos, goarch, ok := strings.Cut(platform, "/"); ok {
 		config.Env = []string{"GOOS=" + goos, "GOARCH=" + goarch}
 	}
@@ -105,17 +106,13 @@ func (c *command) compileForGenerate(importPath, platform string, overlay map[st
 	if err != nil {
 		return nil, err
 	}
-	laid, remove, err := c.Lay(overlay)
-	if err != nil {
-		return nil, err
-	}
-	defer remove()
 	inv, env := *c.Invocation, c.env
-	inv.Patterns, env.GOARCH, config.Flags = []string{importPath}, target.GOARCH, []string{laid}
+	inv.Patterns, inv.Originals, env.GOARCH = []string{importPath}, overlay, target.GOARCH
 	if env.GOAMD64 = ""; slices.Contains(target.Tags, "amd64.v3") {
 		env.GOAMD64 = "v3"
 	}
-	inputs, err := list(&inv, env, config)
+	inputs, remove, err := list(&inv, env, config)
+	defer remove()
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +124,7 @@ func (c *command) compileForGenerate(importPath, platform string, overlay map[st
 	}
 	library := transform.Runtime{Path: path.Join(done.prog.Module.Path, source.GeneratedRuntime), Files: runtimeFiles(), Committed: true}
 	return &generate.Compiled{
-		Prog: done.prog, Target: target, Files: transform.Rewrite(done.prog, done.plan, library),
+		Prog: done.prog, Standard: inputs.StandardFiles(), Target: target, Files: transform.Rewrite(done.prog, done.plan, library),
 		Report: func() bool { return report.Build(os.Stderr, c.Dir, done.prog, done.plan) },
 	}, nil
 }

@@ -73,7 +73,8 @@ locks) or sequential (left as written).
 For //go:generate parc generate. Writes NAME_par.go beside each file with parallel
 tasks, and the runtime into internal/parrt, so that go build -tags par needs no parc.
 It edits only the build constraint of such a file, and removes its own old output.
-Other platforms, and other values of the tags that the code mentions, get the original.
+Other platforms and releases of Go, and other values of the tags that select files,
+get the original.
 
 	-check            write nothing, and exit with 1 if anything is stale
 	-default          make the parallel code the default; -tags seq selects the original
@@ -158,10 +159,13 @@ func version(args []string) int {
 		fmt.Fprint(os.Stderr, topics["version"])
 		return wrongUsage
 	}
-	release := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		release = info.Main.Version
-	}
-	fmt.Printf("parc version %s %s %s/%s\n", release, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	fmt.Printf("parc version %s %s %s/%s\n", ownVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return success
+}
+
+func ownVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
 }

@@ -24,8 +24,9 @@ var errReported = errors.New("reported")
 type candidate struct {
 	*subject.Subject
 	*compilation
-	command *command
-	main    gocmd.Main
+	command   *command
+	main      gocmd.Main
+	originals map[string][]byte // on which both builds rest
 }
 
 // eachProgram compiles each main package and visits it. It goes on after one has failed, unless parc
@@ -72,6 +73,7 @@ func (p *candidate) compile(line *progress.Line) error {
 	if err != nil {
 		return err
 	}
+	p.originals = inv.Originals
 	if line.Clear(); !report.Build(os.Stderr, inv.Dir, p.prog, p.plan) {
 		return errReported
 	}
@@ -84,8 +86,11 @@ func (p *candidate) build(variant string, files map[string][]byte, flags ...stri
 		executable += ".exe"
 	}
 	inv, _, err := p.command.For(p.main.Patterns, append(flags, "-o="+executable)...)
-	if err == nil && inv.Run(files) != success {
-		err = errReported
+	if err != nil {
+		return "", err
 	}
-	return executable, err
+	if inv.Originals = p.originals; inv.Run(files) != success {
+		return "", errReported
+	}
+	return executable, nil
 }

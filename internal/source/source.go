@@ -40,12 +40,10 @@ type Package struct {
 	GoVersion string
 	Sizes     types.Sizes
 
-	Dir          string
-	TrimmedDir   string   // what stands for Dir under -trimpath, if that is on
-	Version      string   // module@version, if it was downloaded or vendored
-	IgnoredFiles []string // that build constraints leave out
-	Named        bool     // on the command line, or a test of one that is
-	UsesCgo      bool
+	Dir        string
+	TrimmedDir string // what stands for Dir under -trimpath, if that is on
+	Version    string // module@version, if it was downloaded or vendored
+	Named      bool   // on the command line, or a test of one that is
 }
 
 // A File is one source file.
@@ -59,8 +57,6 @@ type File struct {
 	Fixed *Obstacle
 	// Upgrade is set if generated code needs a newer language version than the file has.
 	Upgrade bool
-	// SupersededBy names the output of parc generate that the go command would build in its place, if any.
-	SupersededBy string
 }
 
 // An Obstacle is something that keeps code sequential, and what to do about it.

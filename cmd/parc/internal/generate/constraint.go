@@ -113,9 +113,9 @@ func (h header) with(chosen constraint.Expr) []byte {
 	return slices.Concat(before, []byte("//go:build "+expr.String()), after)
 }
 
-// Unmasked returns a file that parc generate has left out of some builds as it is for all, with each
+// unmasked returns a file that parc generate has left out of some builds as it is for all, with each
 // line where it was.
-func Unmasked(text []byte) []byte {
+func unmasked(text []byte) []byte {
 	h := readHeader(text)
 	if !h.masked {
 		return text

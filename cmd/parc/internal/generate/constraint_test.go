@@ -50,7 +50,7 @@ func TestMask(t *testing.T) {
 				if got := readHeader(masked).with(nil); string(got) != want {
 					t.Errorf("restored: %q, want %q", got, want)
 				}
-				if got := Unmasked(masked); readHeader(got).masked || strings.Count(string(got), "\n") != strings.Count(string(masked), "\n") {
+				if got := unmasked(masked); readHeader(got).masked || strings.Count(string(got), "\n") != strings.Count(string(masked), "\n") {
 					t.Errorf("unmasked: %q, want the same lines without the mask", got)
 				}
 				if digest(t, string(masked)) != digest(t, test.header+clause) {
@@ -67,7 +67,7 @@ func digest(t *testing.T, text string) string {
 	if err := os.WriteFile(filepath.Join(dir, "p.go"), []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	sum, err := stamp.Digest(dir, []string{"."})
+	sum, err := stamp.Digest(os.DevNull, map[string]string{".": dir})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -19,7 +19,7 @@ import (
 type Files map[string][]byte
 
 // AddRuntime adds a module's copy of the runtime, or its removal if no generated file would be left.
-func (f Files) AddRuntime(module string, runtime map[string][]byte) error {
+func (f Files) AddRuntime(module string, tool Tool) error {
 	dir := filepath.Join(module, filepath.FromSlash(source.GeneratedRuntime))
 	present, err := Read(dir)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -37,9 +37,12 @@ func (f Files) AddRuntime(module string, runtime map[string][]byte) error {
 	for path := range present.originals {
 		return fmt.Errorf("%s: parc did not write this file, and needs its folder for the runtime; move it", path)
 	}
-	for name, text := range runtime {
-		h := readHeader(text)
-		f[filepath.Join(dir, name)] = fmt.Appendf(nil, "%s; DO NOT EDIT.\n\n//go:build %s%s", source.GeneratedBy, and(h.own, notGenerating), text[h.to:])
+	for name, text := range tool.Runtime {
+		h, banner := readHeader(text), source.GeneratedBy+"; DO NOT EDIT.\n"
+		if name == markedFile {
+			banner += tool.runtimeMark() + "\n"
+		}
+		f[filepath.Join(dir, name)] = fmt.Appendf(nil, "%s\n//go:build %s%s", banner, and(h.own, notGenerating), text[h.to:])
 	}
 	return nil
 }

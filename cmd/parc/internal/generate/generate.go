@@ -17,16 +17,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/parc/parc/cmd/parc/internal/generate/stamp"
 	"github.com/parc/parc/cmd/parc/internal/gocmd"
 	"github.com/parc/parc/internal/source"
 )
 
 // A Compiled is one package, analysed for one target.
 type Compiled struct {
-	Prog   *source.Program
-	Target gocmd.Target
-	Files  map[string][]byte // rewritten, by the path of the original
-	Report func() (ok bool)  // prints what a build would
+	Prog     *source.Program
+	Standard map[string][]string // the files that it takes from the standard library, by import path
+	Target   gocmd.Target
+	Files    map[string][]byte // rewritten, by the path of the original
+	Report   func() (ok bool)  // prints what a build would
 }
 
 // A Compiler compiles the package for a platform, or "" for the current one, under an overlay.
@@ -78,7 +80,7 @@ type Plan struct {
 }
 
 // Plan compiles the package. The predicate tells the files that may have annotations.
-func (p *Package) Plan(options Options, annotated func([]byte) bool, compile Compiler) (*Plan, error) {
+func (p *Package) Plan(options Options, tool Tool, annotated func([]byte) bool, compile Compiler) (*Plan, error) {
 	plan := &Plan{Files: Files{}, Report: func() bool { return true }}
 	masked := map[string]bool{}
 	for path, text := range p.originals {
@@ -124,7 +126,7 @@ func (p *Package) Plan(options Options, annotated func([]byte) bool, compile Com
 			plan.Notices = append(plan.Notices, fmt.Sprintf("%s needs other code than %s, and so gets the original", platform, platforms[0]))
 		}
 	}
-	return plan, p.write(plan, options, alike)
+	return plan, p.write(plan, options, tool, alike)
 }
 
 // overlay hides the package's output, and gives the masked files room for a constraint that they lack.
@@ -138,7 +140,7 @@ func (p *Package) overlay(masked map[string]bool) map[string][]byte {
 		if masked[path] {
 			chosen = and(tag("par", true), tag("par", true))
 		}
-		overlay[path] = plain(Unmasked(readHeader(text).with(chosen))) // so that no checkout gets other output
+		overlay[path] = plain(unmasked(readHeader(text).with(chosen))) // so that no checkout gets other output
 	}
 	return overlay
 }
@@ -148,10 +150,10 @@ func (p *Package) overlay(masked map[string]bool) map[string][]byte {
 var notGenerating = tag("generate", false)
 
 // write adds the output for the targets that share it to a plan.
-func (p *Package) write(plan *Plan, options Options, alike []*Compiled) error {
+func (p *Package) write(plan *Plan, options Options, tool Tool, alike []*Compiled) error {
 	var where constraint.Expr
 	for _, c := range alike {
-		x, err := condition(c.Prog, c.Target)
+		x, err := c.condition()
 		if err != nil {
 			return err
 		}
@@ -165,11 +167,11 @@ func (p *Package) write(plan *Plan, options Options, alike []*Compiled) error {
 		selector = tag("seq", false)
 	}
 	selector = and(selector, notGenerating)
-	inputs, err := p.inputs(alike)
+	inputs, err := p.stamp(tool, alike)
 	if err != nil {
 		return err
 	}
-	banner := fmt.Sprintf("%s%s; DO NOT EDIT.\n// Inputs: %s\n\n", source.GeneratedBy, options, inputs.hash())
+	banner := fmt.Sprintf("%s%s; DO NOT EDIT.\n// Inputs: %s\n\n", source.GeneratedBy, options, inputs.Digest)
 	for path, text := range alike[0].Files {
 		name := source.GeneratedFor(path)
 		if p.originals[name] != nil {
@@ -192,7 +194,8 @@ func (p *Package) write(plan *Plan, options Options, alike []*Compiled) error {
 		if p.originals[name] != nil {
 			return fmt.Errorf("%s: parc did not write this file, and needs its name for -test; rename it", name)
 		}
-		plan.Files[name], err = inputs.test(banner+"//go:build "+notGenerating.String()+"\n\n", alike[0].Prog)
+		clause := "package " + strings.TrimSuffix(named(alike[0].Prog).Types.Name(), "_test") + "_test"
+		plan.Files[name], err = stamp.Test(fmt.Sprintf("%s//go:build %s\n\n%s", banner, notGenerating, clause), inputs)
 	}
 	return err
 }

@@ -3,69 +3,50 @@ package generate
 import (
 	"crypto/sha256"
 	"fmt"
-	"go/format"
-	"os"
+	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/parc/parc/cmd/parc/internal/generate/stamp"
-	"github.com/parc/parc/internal/source"
 )
 
-// inputs are what a package's proofs rest on, besides the platform.
-type inputs struct {
-	paths    []string // of folders and of go.mod, from the package
-	digest   string   // of those
-	versions []string // of the modules that were downloaded, and of Go
+// A Tool is the parc that writes the output.
+type Tool struct {
+	Version string
+	Runtime map[string][]byte // its files, by name
 }
 
-func (p *Package) inputs(alike []*Compiled) (in inputs, err error) {
-	add := func(path string) {
-		if relative, err := filepath.Rel(p.Dir, path); err == nil {
-			in.paths = append(in.paths, filepath.ToSlash(relative))
-		}
+// markedFile is the file of the runtime that holds its mark.
+const markedFile = "doc.go"
+
+// runtimeMark returns a comment that tells this runtime from any other. All packages of a module share one
+// copy, which another parc may replace for the sake of just one of them.
+func (t Tool) runtimeMark() string {
+	sum := sha256.New()
+	for _, name := range slices.Sorted(maps.Keys(t.Runtime)) {
+		sum.Write(plain(t.Runtime[name]))
 	}
+	return fmt.Sprintf("// Runtime: %x", sum.Sum(nil)[:16])
+}
+
+// stamp returns what the package's proofs rest on, besides the platform.
+func (p *Package) stamp(tool Tool, alike []*Compiled) (s stamp.Stamp, err error) {
+	folders := map[string]string{".": p.Dir}
 	for _, c := range alike {
-		add(filepath.Join(c.Prog.Module.Dir, "go.mod"))
-		release := strings.SplitN(c.Prog.GoRelease, ".", 3)
-		in.versions = append(in.versions, strings.Join(release[:min(2, len(release))], "."))
 		for _, pkg := range c.Prog.Packages {
-			if _, err := os.Stat(pkg.Dir); pkg.Version != "" {
-				in.versions = append(in.versions, pkg.Version)
-			} else if err == nil {
-				add(pkg.Dir)
+			if pkg.Dir != p.Dir {
+				s.Packages, folders[pkg.Types.Path()+" "+pkg.GoVersion] = append(s.Packages, pkg.Types.Path()), pkg.Dir
 			}
 		}
 	}
-	slices.Sort(in.paths)
-	slices.Sort(in.versions)
-	in.paths, in.versions = slices.Compact(in.paths), slices.Compact(in.versions)
-	in.digest, err = stamp.Digest(p.Dir, in.paths)
-	return in, err
-}
-
-func (in inputs) hash() string {
-	sum := sha256.Sum256(fmt.Append(nil, in.digest, in.versions))
-	return fmt.Sprintf("%x", sum[:16])
-}
-
-const testText = `
-// TestParcOutputIsFresh fails if a file has changed that the proofs of the generated code rest on.
-func TestParcOutputIsFresh(t *testing.T) {
-	digest, err := parcDigest(".", %#v)
-	if err != nil || digest != %q {
-		t.Errorf("the output of parc generate is stale (the digest is %%q, with error %%v); run it again", digest, err)
+	slices.Sort(s.Packages)
+	prog := alike[0].Prog
+	root, err := filepath.Rel(p.Dir, prog.Module.Dir)
+	if err != nil {
+		return s, err
 	}
-}
-`
-
-// test returns a file that checks the digest. Versions of modules are covered by go.mod.
-func (in inputs) test(banner string, prog *source.Program) ([]byte, error) {
-	text := strings.NewReplacer(
-		"\r", "",
-		"package stamp", "package "+strings.TrimSuffix(named(prog).Types.Name(), "_test")+"_test",
-		`"strings"`, `"strings"`+"\n\t"+`"testing"`,
-	).Replace(stamp.Source)
-	return format.Source([]byte(banner + text + fmt.Sprintf(testText, in.paths, in.digest)))
+	s.Root, s.Packages = filepath.ToSlash(root), slices.Compact(s.Packages)
+	s.Go, s.Parc, s.Mark = minorRelease(prog), tool.Version, tool.runtimeMark()
+	s.Digest, err = stamp.Digest(filepath.Join(prog.Module.Dir, "go.mod"), folders)
+	return s, err
 }

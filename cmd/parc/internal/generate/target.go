@@ -2,11 +2,17 @@ package generate
 
 import (
 	"fmt"
+	"go/ast"
 	"go/build/constraint"
+	"go/parser"
+	"go/token"
 	"go/version"
 	"maps"
 	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/parc/parc/cmd/parc/internal/gocmd"
@@ -58,44 +64,88 @@ func ParsePlatforms(list string) (platforms []string, err error) {
 }
 
 // condition returns the constraint that holds just where the build is like the one analysed: the platform,
-// whether it fuses floating point, and each tag that code outside the standard library mentions.
-func condition(prog *source.Program, target gocmd.Target) (constraint.Expr, error) {
+// whether it fuses floating point, the release of Go, and each tag that selects files.
+func (c *Compiled) condition() (constraint.Expr, error) {
 	mentioned := map[string]bool{}
-	for _, pkg := range prog.Packages {
-		for _, file := range pkg.Files {
-			tagsIn(readHeader(file.Text).own, mentioned)
-		}
-		for _, path := range pkg.IgnoredFiles {
-			text, err := os.ReadFile(path)
-			if err != nil {
-				return nil, err
-			}
-			if !source.IsGenerated(text) && (!strings.HasSuffix(path, "_test.go") || pkg.Named) {
-				tagsIn(readHeader(text).own, mentioned)
-				pkg.UsesCgo = pkg.UsesCgo || strings.Contains(string(text), `import "C"`)
-			}
-		}
-		if pkg.Named && version.Compare(pkg.GoVersion, leastGo) < 0 {
-			mentioned[leastGo] = true
-		}
-		if pkg.UsesCgo {
-			mentioned["cgo"] = true
+	for _, pkg := range c.Prog.Packages {
+		if err := addSelectors(pkg, mentioned); err != nil {
+			return nil, err
 		}
 	}
-	if target.GOARCH == "amd64" {
+	if err := addExperiments(c.Standard, mentioned); err != nil {
+		return nil, err
+	}
+	release := minorRelease(c.Prog)
+	if version.Compare(named(c.Prog).GoVersion, release) < 0 { // or else go.mod refuses an older one
+		mentioned[release] = true
+	}
+	minor, _ := strconv.Atoi(strings.TrimPrefix(release, "go1."))
+	mentioned[fmt.Sprint("go1.", minor+1)] = true
+	if c.Target.GOARCH == "amd64" {
 		mentioned["amd64.v3"] = true
 	}
-	x := and(tag(target.GOOS, true), tag(target.GOARCH, true))
+	x := and(tag(c.Target.GOOS, true), tag(c.Target.GOARCH, true))
 	for _, name := range slices.Sorted(maps.Keys(mentioned)) {
-		if !isSettled(name, target) && !(version.IsValid(name) && version.Compare(name, leastGo) < 0) {
-			x = and(x, tag(name, slices.Contains(target.Tags, name)))
+		if !isSettled(name, c.Target) && !(version.IsValid(name) && version.Compare(name, release) < 0) {
+			x = and(x, tag(name, slices.Contains(c.Target.Tags, name)))
 		}
 	}
 	return x, nil
 }
 
-// leastGo is the oldest release that builds generated code.
-const leastGo = "go1.23"
+// minorRelease returns the release of the go command, as in go1.26.
+func minorRelease(prog *source.Program) string {
+	return releaseText.FindString(prog.GoRelease)
+}
+
+var releaseText = regexp.MustCompile(`go1\.\d+`)
+
+// addSelectors adds to a set the tags that decide which files of a package's folder are built: those of
+// constraints and of file names, and cgo.
+func addSelectors(pkg *source.Package, set map[string]bool) error {
+	folder, err := Read(pkg.Dir)
+	if err != nil {
+		return err
+	}
+	for path, text := range folder.originals {
+		stem, _, _ := strings.Cut(filepath.Base(path), ".")
+		if strings.HasSuffix(path, "_test.go") && !pkg.Named {
+			continue
+		}
+		tagsIn(readHeader(text).own, set)
+		for _, word := range strings.Split(stem, "_")[1:] {
+			if implied[word] != "" {
+				set[word] = true
+			}
+		}
+		file, _ := parser.ParseFile(token.NewFileSet(), path, text, parser.ImportsOnly)
+		if slices.ContainsFunc(file.Imports, func(spec *ast.ImportSpec) bool { return strings.Trim(spec.Path.Value, "\"`") == "C" }) {
+			set["cgo"] = true
+		}
+	}
+	return nil
+}
+
+// addExperiments adds to a set the experiments that replace files of the standard library, as jsonv2 does.
+// Those of runtime, sync and internal packages do not show in what the library does.
+func addExperiments(standard map[string][]string, set map[string]bool) error {
+	tags := map[string]bool{}
+	for importPath, files := range standard {
+		if elements := strings.Split(importPath, "/"); elements[0] == "runtime" || elements[0] == "sync" || slices.Contains(elements, "internal") {
+			continue
+		}
+		for _, path := range files {
+			text, err := os.ReadFile(path)
+			if err != nil {
+				return err
+			}
+			tagsIn(readHeader(text).own, tags)
+		}
+	}
+	maps.DeleteFunc(tags, func(name string, _ bool) bool { return !strings.HasPrefix(name, "goexperiment.") })
+	maps.Copy(set, tags)
+	return nil
+}
 
 // The values of GOOS and GOARCH. The go command lists packages for any others without complaint.
 var (

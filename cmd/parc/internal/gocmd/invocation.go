@@ -23,6 +23,9 @@ type Invocation struct {
 	// Overlay is the user's own -overlay. It maps an absolute path to its
 	// absolute backing file, or to "" if the path is deleted.
 	Overlay map[string]string
+	// Originals lie over that in all that the invocation runs, and take the
+	// output of parc generate out of the build. A nil content deletes its file.
+	Originals map[string][]byte
 	// Coverage reports whether go will instrument the code for coverage.
 	Coverage bool
 	// Trimpath reports whether -trimpath is on.

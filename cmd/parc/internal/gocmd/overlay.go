@@ -85,16 +85,36 @@ func writeOverlay(folder string, base map[string]string, files map[string][]byte
 	return file, os.WriteFile(file, data, 0o600)
 }
 
-// Lay stores files in a temporary folder, and returns the flag that lays them over the user's own overlay.
-func (inv *Invocation) Lay(files map[string][]byte) (flag string, remove func(), err error) {
+// Lay stores files in a temporary folder, and returns an overlay file that lays them over the
+// originals and the user's own overlay.
+func (inv *Invocation) Lay(files map[string][]byte) (overlay string, remove func(), err error) {
 	folder, err := os.MkdirTemp("", "parc-")
 	if err != nil {
 		return "", nil, fmt.Errorf("storing the rewritten files: %w", err)
 	}
-	overlay, err := writeOverlay(folder, inv.Overlay, files)
-	if err != nil {
+	all := map[string][]byte{}
+	maps.Copy(all, inv.Originals)
+	maps.Copy(all, files)
+	if overlay, err = writeOverlay(folder, inv.Overlay, all); err != nil {
 		os.RemoveAll(folder)
 		return "", nil, fmt.Errorf("storing the rewritten files: %w", err)
 	}
-	return "-overlay=" + overlay, func() { os.RemoveAll(folder) }, nil
+	return overlay, func() { os.RemoveAll(folder) }, nil
+}
+
+// Overlaid returns the contents of the files that the originals and the user's own overlay replace,
+// and nil for those that they delete.
+func (inv *Invocation) Overlaid() (map[string][]byte, error) {
+	files := map[string][]byte{}
+	for path, backing := range inv.Overlay {
+		var err error
+		if files[path] = nil; backing != "" {
+			files[path], err = os.ReadFile(backing)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	maps.Copy(files, inv.Originals)
+	return files, nil
 }

@@ -19,16 +19,25 @@ func Passthrough(args []string) int {
 func (inv *Invocation) Run(files map[string][]byte) int {
 	r := newRunner()
 	defer r.close() // last, so that no signal cuts the cleanup short
+	var plain []setting
+	if len(inv.Originals) > 0 {
+		overlay, remove, err := inv.Lay(nil)
+		if err != nil {
+			return fail(err)
+		}
+		defer remove()
+		plain = append(plain, setting{name: "overlay", value: overlay})
+	}
 	if len(files) == 0 {
-		return r.attached(inv.argsWith())
+		return r.attached(inv.argsWith(plain...))
 	}
 
 	var overrides []setting
 	if inv.Verb == "test" && !inv.vetOff {
 		// Vet cannot enter a folder that exists only in an overlay, so it sees
 		// the original code. If it objects, the original command says so.
-		if !r.succeedsQuietly(inv.vetArgs()) {
-			return r.attached(inv.argsWith())
+		if !r.succeedsQuietly(inv.vetArgs(plain...)) {
+			return r.attached(inv.argsWith(plain...))
 		}
 		overrides = append(overrides, setting{name: "vet", value: "off"})
 	}
@@ -38,8 +47,7 @@ func (inv *Invocation) Run(files map[string][]byte) int {
 		return fail(err)
 	}
 	defer remove()
-	_, file, _ := splitFlag(overlay)
-	overrides = append(overrides, setting{name: "overlay", value: file})
+	overrides = append(overrides, setting{name: "overlay", value: overlay})
 	return r.attached(inv.argsWith(overrides...))
 }
 

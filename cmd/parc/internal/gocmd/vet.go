@@ -38,11 +38,15 @@ func parseVetList(list string) (flags []string, off bool, err error) {
 }
 
 // vetArgs returns the arguments of a go vet that checks what this go test would.
-func (inv *Invocation) vetArgs() []string {
+func (inv *Invocation) vetArgs(overrides ...setting) []string {
+	flags := inv.line.flagsFor(loading | compiling)
+	for _, s := range overrides {
+		flags = append(flags, s.String())
+	}
 	return slices.Concat(
 		[]string{"vet"},
 		inv.chdir,
-		inv.line.flagsFor(loading|compiling),
+		flags,
 		[]string{"-json=false"}, // with -json in GOFLAGS, findings would not fail
 		inv.analyzers,
 		inv.Patterns,
