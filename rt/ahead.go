@@ -22,6 +22,7 @@ type fedTask struct {
 
 const (
 	feedLength = 256
+	headSeq    = math.MaxInt // the head comes after every batch
 	// patience is how long the parent waits for another task before it sees to those that it has.
 	patience = 200 * time.Microsecond
 )
@@ -45,7 +46,7 @@ func (f *feed) send(task any) bool {
 // ahead runs a loop whose head has a goroutine of its own. Put stores a record at the end of a batch.
 func (l *dispatcher) ahead(head func(), yield tails, put func(*batch, any)) {
 	f := &feed{tasks: make(chan fedTask, feedLength), quit: make(chan struct{})}
-	f.self.region, f.self.seq = &l.region, math.MaxInt
+	f.self.region, f.self.seq = &l.region, headSeq
 	l.feed, l.expected = f, l.trips // a head that may block is not waited for
 	defer l.endFeed()
 	go f.run(head)
@@ -135,7 +136,7 @@ func (l *dispatcher) catchUp(yield tails) bool {
 func (l *dispatcher) endFeed() {
 	close(l.feed.quit)
 	l.end(l.added)
-	if l.site.mode&Reads == 0 && (l.site.mode&Joins != 0 || l.outer != nil) {
+	if l.site.mode&Reads == 0 && l.joins() {
 		stopping.Add(1)
 		defer stopping.Add(-1)
 		for range l.feed.tasks {

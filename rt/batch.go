@@ -34,6 +34,7 @@ type batch struct {
 	stopping        bool // it is counted in stopping
 	held            []heldOutput
 	drained         int // the tails before this task have run
+	tailed          int // the same, under the lock, while the batch runs
 
 	_        [64]byte
 	at       int          // the task that is running

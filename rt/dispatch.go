@@ -106,6 +106,7 @@ func (l *dispatcher) drainOldest(yield tails) bool {
 				return false
 			}
 			sched.Lock()
+			b.tailed = upTo
 			continue
 		}
 		if l.inState[blocked] > 0 || l.inState[ready] < l.workers && !l.complete {

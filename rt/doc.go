@@ -10,6 +10,10 @@
 // each other closely; then it first waits a little for the next. The scheduler's lock is taken a few
 // times for each batch, and no shared word is written for each task.
 //
+// Whatever an exit waits for polls; the compiler plans by the same rule. A tail waits for no later body that
+// may stall (Watched), nor for such a head (Ahead). Later tasks are waited for only where they have been
+// given polls: in a region that Joins, and in those inside its tasks. Elsewhere the program is about to end.
+//
 // An unordered loop is no such region. It takes all cores for stretches of speculation; see Worklist and Tx.
 //
 // The package imports only what fmt does. So importing it too seldom changes the order in which a

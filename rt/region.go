@@ -88,7 +88,7 @@ func (r *region) full() bool               { return r.next-r.first == r.room }
 
 // submit puts a batch in the window, which must have room. The lock is held.
 func (r *region) submit(b *batch) {
-	b.seq, b.at, b.drained, b.failure, b.left, b.tailsTook = r.next, b.lo, b.lo, nil, false, 0
+	b.seq, b.at, b.drained, b.tailed, b.failure, b.left, b.tailsTook = r.next, b.lo, b.lo, b.lo, nil, false, 0
 	b.progress.Store(int64(b.lo))
 	r.window[r.slot(b.seq)] = b
 	r.next++
@@ -166,7 +166,7 @@ func (r *region) end(tasks int) {
 	sched.Lock()
 	drained := r.first == r.next
 	r.cancelAfter(r.first - 1)
-	for r.ending = true; r.inState[running] > 0 && (r.site.mode&Joins != 0 || r.outer != nil); {
+	for r.ending = true; r.inState[running] > 0 && r.joins(); {
 		r.sleep(nil)
 	}
 	sched.regions--

@@ -8,7 +8,7 @@ type Mode uint16
 const (
 	// Joins: the program may go on after a task leaves or panics, so later tasks must stop first.
 	Joins Mode = 1 << iota
-	// Watched: a body may never end, and the tails of earlier tasks in its batch must not wait for it.
+	// Watched: a body may stall, and the tails of earlier tasks in its batch must not wait for it.
 	Watched
 	// Holds: bodies hold output back until their turn.
 	Holds

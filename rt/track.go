@@ -1,6 +1,7 @@
 package rt
 
 import (
+	"os"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -86,6 +87,49 @@ func poll() {
 
 func (b *batch) cancelled() bool {
 	return b != nil && (int64(b.seq) > b.region.limit.Load() || b.region.outer.cancelled())
+}
+
+// joins reports whether the region waits for its cancelled tasks. Just then the compiler has made them poll.
+func (r *region) joins() bool { return r.site.mode&Joins != 0 || r.outer.mayBeStopped() }
+
+// mayBeStopped reports whether an exit may wait for the batch. None comes before the first task of a group.
+func (b *batch) mayBeStopped() bool {
+	if b == nil {
+		return false
+	}
+	if b.seq == 0 && b.region.site.mode&Statements != 0 {
+		return b.region.outer.mayBeStopped()
+	}
+	return b.region.joins()
+}
+
+// Opening returns the name of a file that is about to be opened. Opening or reading a pipe or a device may
+// block, and that cannot poll. So a task that an exit may wait for first waits for its turn, which can.
+func Opening(name string) string {
+	if tracking.Load() == 0 {
+		return name
+	}
+	if info, err := os.Stat(name); err != nil || info.Mode().IsRegular() || info.IsDir() {
+		return name
+	}
+	self := current()
+	for b := self; b.mayBeStopped() && b.seq != headSeq; b = b.region.outer {
+		for !b.hasTurn() {
+			if self.cancelled() {
+				panic(stopped{})
+			}
+			b.region.nudge()
+			time.Sleep(time.Millisecond)
+		}
+	}
+	return name
+}
+
+// hasTurn reports whether all tasks before the one that the batch is running have ended, with their tails.
+func (b *batch) hasTurn() bool {
+	sched.Lock()
+	defer sched.Unlock()
+	return b.seq == b.region.first && (b.tailed >= b.at || b.region.site.mode&Watched == 0) // or it has no tails
 }
 
 // A Holder takes the output of a running body.

@@ -182,9 +182,20 @@ const Outer = -1
 type Cut struct {
 	Stmt   ast.Stmt        // the first statement of the tail, with its labels
 	Calls  []*ast.CallExpr // calls in it that the body still makes
+	Tried  []ast.Expr      // operands before those that may panic, which both the body and the tail evaluate
 	Saves  []Var
 	Levels []Level // what the tail runs, from the outermost list to the one that holds Stmt
 	Leaves bool    // the tail surely leaves the region, so no later task matters
+}
+
+// Early returns what the body evaluates of the tail's first statement, from left to right.
+func (c *Cut) Early() []ast.Expr {
+	early := slices.Clone(c.Tried)
+	for _, call := range c.Calls {
+		early = append(early, call)
+	}
+	slices.SortFunc(early, func(a, b ast.Expr) int { return int(a.Pos() - b.Pos()) })
+	return early
 }
 
 // A Level is the rest of one statement list.

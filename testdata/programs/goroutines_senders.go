@@ -42,7 +42,7 @@ func fresh() {
 			jobs <- j
 		}
 	}()
-	//par:task // want static !mostly
+	//par:task readahead // want static !mostly
 	for j := range jobs {
 		fmt.Println(j.id, score(j.data))
 	}
@@ -66,7 +66,7 @@ func updated() {
 			}
 		}
 	}()
-	//par:task // want parallel !mostly
+	//par:task readahead // want parallel !mostly
 	for j := range jobs {
 		j.data[0] = score(j.data)
 		fmt.Println(j.data[0])
@@ -81,7 +81,7 @@ func lines() {
 			texts <- bytes.Clone(s.Bytes())
 		}
 	}()
-	//par:task // want static !mostly
+	//par:task readahead // want static !mostly
 	for text := range texts {
 		fmt.Println(score([]uint64{uint64(text[0]), uint64(len(text))}))
 	}

@@ -132,12 +132,12 @@ func (t *attempt) liveAfter(in *instance, jumps []ast.Stmt) []heap.Var {
 }
 
 // ordered returns why a statement cannot run in the body, or nil. It looks at the statement's own
-// code, and not at the lists inside it; given a call, it looks only at that.
-func (t *attempt) ordered(p *part, s ast.Stmt, call *ast.CallExpr) *plan.Reason {
+// code, and not at the lists inside it; given an expression, it looks only at that.
+func (t *attempt) ordered(p *part, s ast.Stmt, only ast.Expr) *plan.Reason {
 	nodes := t.own(s)
-	concerns := func(pos token.Pos) bool { return call == nil || !source.Within(pos, s) || source.Within(pos, call) }
-	if call != nil {
-		nodes = slices.Collect(ast.Preorder(call))
+	concerns := func(pos token.Pos) bool { return only == nil || !source.Within(pos, s) || source.Within(pos, only) }
+	if only != nil {
+		nodes = slices.Collect(ast.Preorder(only))
 	} else if why := t.orderedJump(p, s); why != nil {
 		return why
 	}
@@ -204,8 +204,11 @@ func (t *attempt) orderedTouch(p *part, a *touch) *plan.Reason {
 // speculative returns why an access must not happen before earlier tasks have ended, even if none of
 // their own accesses is in its way, or nil.
 func (t *attempt) speculative(p *part, a *touch) *plan.Reason {
-	if a.Object.Fresh && !t.publishedByHead(a) || t.readahead && t.consumesInput(a) {
+	if a.Object.Fresh && !t.publishedByHead(a) {
 		return nil
+	}
+	if t.readahead && t.consumesInput(a) {
+		return t.checkPendingRead(a)
 	}
 	for _, e := range a.in.set.Events {
 		if t.precedes(e.Top.Stmt, p) && t.exposes(a.in, e, a.Access) {

@@ -13,16 +13,18 @@ import (
 
 // hoistable returns the calls in an ordered statement that the body can still make, as f(x) in
 // sum += f(x). Go makes a statement's calls from left to right, so they are the first ones.
-func (t *attempt) hoistable(p *part, s ast.Stmt) []*ast.CallExpr {
-	return slices.DeleteFunc(t.leadingCalls(s, func(call *ast.CallExpr) bool { return t.ordered(p, s, call) == nil }),
-		func(call *ast.CallExpr) bool { return slices.Contains(t.drawn, call) })
+func (t *attempt) hoistable(p *part, s ast.Stmt) *hoister {
+	h := t.leadingCalls(s, func(e ast.Expr) bool { return t.ordered(p, s, e) == nil })
+	h.calls = slices.DeleteFunc(h.calls, func(call *ast.CallExpr) bool { return slices.Contains(t.drawn, call) })
+	return h
 }
 
-// leadingCalls returns the outermost calls that pass a test and that nothing with an effect precedes.
-func (c *candidate) leadingCalls(s ast.Stmt, accept func(*ast.CallExpr) bool) []*ast.CallExpr {
-	h := hoister{candidate: c, accept: accept}
+// leadingCalls finds the outermost calls that can be made before the rest of a statement. They pass a
+// test, and so do the operands that must be tried first.
+func (c *candidate) leadingCalls(s ast.Stmt, accept func(ast.Expr) bool) *hoister {
+	h := &hoister{candidate: c, stmt: s, accept: accept}
 	h.visitAll(firstEvaluated(s))
-	return h.calls
+	return h
 }
 
 // drawable returns the choices of calls that the head could make for a statement: each ends with a
@@ -36,11 +38,12 @@ func (c *candidate) drawable(s ast.Stmt) (all [][]*ast.CallExpr) {
 		if !ok || !slices.ContainsFunc(c.byStmt[s], func(a *touch) bool { return !a.Object.Fresh && a.pos == last.Lparen && (a.Write || c.isWritten(a)) }) {
 			continue
 		}
-		calls := c.leadingCalls(s, func(call *ast.CallExpr) bool { return call.End() <= last.End() })
+		h := c.leadingCalls(s, func(e ast.Expr) bool { return e.End() <= last.End() })
+		calls := h.calls
 		acts := slices.ContainsFunc(c.events[s], func(e event) bool {
 			return !source.Within(e.Top.Pos, s) || slices.ContainsFunc(calls, func(call *ast.CallExpr) bool { return source.Within(e.Top.Pos, call) })
 		})
-		if len(calls) > 0 && calls[len(calls)-1] == last && !acts {
+		if len(calls) > 0 && calls[len(calls)-1] == last && len(h.tried) == 0 && !acts {
 			all = append(all, calls)
 		}
 	}
@@ -91,8 +94,11 @@ func firstSpec(s *ast.DeclStmt) ast.Spec {
 
 type hoister struct {
 	*candidate
-	accept func(*ast.CallExpr) bool
+	stmt   ast.Stmt
+	accept func(ast.Expr) bool
 	calls  []*ast.CallExpr
+	tried  []ast.Expr   // as in plan.Cut
+	held   *plan.Reason // why an operand keeps the next call behind it
 }
 
 // visit hoists the calls of an expression, and reports whether later ones may follow them.
@@ -171,18 +177,17 @@ func (h *hoister) visitAll(list []ast.Expr) bool {
 func (h *hoister) visitCall(call *ast.CallExpr) bool {
 	fun := h.info.Types[call.Fun]
 	if !fun.IsType() && !fun.IsBuiltin() && h.canKeep(call) && h.accept(call) {
-		h.calls = append(h.calls, call)
-		return true
+		if h.held = h.pass(call); h.held == nil {
+			h.calls = append(h.calls, call)
+		}
+		return h.held == nil
 	}
 	operands := h.visit(call.Fun) && h.visitAll(call.Args)
 	_, isNumber := source.Core(h.info.TypeOf(call)).(*types.Basic)
 	return operands && fun.IsType() && isNumber && !isString(h.info.TypeOf(call))
 }
 
-func isString(t types.Type) bool {
-	basic, ok := source.Core(t).(*types.Basic)
-	return ok && basic.Info()&types.IsString != 0
-}
+func isString(t types.Type) bool { return hasBasicInfo(t, types.IsString) }
 
 // canKeep reports whether a call's results can be stored for the tail.
 func (h *hoister) canKeep(call *ast.CallExpr) bool {
@@ -207,7 +212,7 @@ func (t *attempt) orderedWork(p *part, s ast.Stmt) *plan.Reason {
 		}
 	}
 	if stmt, ok := s.(*ast.ExprStmt); ok && costliest != nil && stmt.X != costliest {
-		return cmp.Or(t.ordered(p, s, costliest), t.ordered(p, s, nil))
+		return cmp.Or(t.ordered(p, s, costliest), t.hoistable(p, s).held, t.ordered(p, s, nil))
 	}
-	return t.ordered(p, s, nil)
+	return cmp.Or(t.hoistable(p, s).held, t.ordered(p, s, nil))
 }

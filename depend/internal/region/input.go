@@ -34,16 +34,44 @@ func (t *attempt) checkHeadEvents(p *part, s ast.Stmt) *plan.Reason {
 			continue
 		}
 		receives := e.Top.Op == heap.Perform && e.What == heap.Receives
-		if !t.isFreeRead(e.Event) && !(receives && (t.readahead || t.receivesUnseen(p))) {
+		if !t.isFreeRead(e.Event) && !(receives && (t.readahead || hasMuteSender(e.Top.SSA) && t.receivesUnseen(p))) {
 			why := t.inControl(t.explainEvent(e.Event))
 			if receives || e.Act == heap.Input {
 				why.Hint = readaheadHint
 			}
 			return why
 		}
+		if receives {
+			if why := t.checkLateTails(e); why != nil {
+				return why
+			}
+		}
 		t.ahead, t.reads = true, true
 	}
 	return nil
+}
+
+// checkLateTails makes sure that no task shares memory with other goroutines across a receive in the head.
+// A tail is in order with the other tails, but the next receive comes before it.
+func (t *attempt) checkLateTails(receive event) *plan.Reason {
+	for _, a := range receive.in.touches {
+		if t.byHead(a) || a.Object.Fresh || a.Class.Kind == heap.Synchronizer {
+			continue
+		}
+		if t.facts.Contended(a.in.set, a.Access) || !t.readahead && t.exposes(a.in, receive.Event, a.Access) {
+			return t.explainExposed(a, receive.Event)
+		}
+	}
+	return nil
+}
+
+// checkPendingRead returns why a body may not read from a file that its task has not opened, or nil. An exit
+// would have to wait for that read, which cannot poll.
+func (t *attempt) checkPendingRead(a *touch) *plan.Reason {
+	if t.byHead(a) || !t.mayBeStopped(a.in, a.stmt) {
+		return nil
+	}
+	return because(a.At.Pos, "open the file inside the task", "this read may block, and then a later task could not be stopped")
 }
 
 const readaheadHint = "add the option readahead, if what the loop reads does not depend on what it writes"

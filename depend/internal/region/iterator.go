@@ -3,6 +3,7 @@ package region
 import (
 	"go/constant"
 	"go/token"
+	"maps"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -42,7 +43,7 @@ func (t *attempt) checkIterator(p *part) *plan.Reason {
 }
 
 // heedless returns a call that the user's iterator defers or, if the loop exits, one that may yield
-// and after whose false it may yield again or panic.
+// and after whose false it may do more than return.
 func (p *Planner) heedless(start *heap.Instr, exits bool) *heap.Instr {
 	var funcs []*heap.Func
 	yields := map[*heap.Func]bool{}
@@ -66,13 +67,9 @@ func (p *Planner) heedless(start *heap.Instr, exits bool) *heap.Instr {
 		}
 	}
 	for _, f := range funcs {
-		yielding := map[ssa.Instruction]bool{}
-		for in := range f.Instrs {
-			yielding[in.SSA] = yielding[in.SSA] || mayYield(in)
-		}
 		for in := range f.Instrs {
 			call, _ := in.SSA.(*ssa.Call)
-			if f.Kind == heap.User && (yields[f] && in.Mode == heap.Deferred || exits && mayYield(in) && (call == nil || !stopsAfter(call, yielding))) {
+			if f.Kind == heap.User && (yields[f] && in.Mode == heap.Deferred || exits && mayYield(in) && (call == nil || !stopsAfter(call))) {
 				return in
 			}
 		}
@@ -81,20 +78,23 @@ func (p *Planner) heedless(start *heap.Instr, exits bool) *heap.Instr {
 }
 
 // stopsAfter follows the control flow from a call, taking its result to be false, and reports whether
-// that surely returns, and returns false, without another yield or a panic.
-func stopsAfter(call *ssa.Call, yielding map[ssa.Instruction]bool) bool {
-	isFalse, seen := map[ssa.Value]bool{call: true}, map[[2]*ssa.BasicBlock]bool{}
-	knownFalse := func(v ssa.Value) bool {
-		c, isConst := v.(*ssa.Const)
-		return isFalse[v] || isConst && c.Value != nil && c.Value.Kind() == constant.Bool && !constant.BoolVal(c.Value)
-	}
-	var follow func(from, block *ssa.BasicBlock, instrs []ssa.Instruction) bool
-	follow = func(from, block *ssa.BasicBlock, instrs []ssa.Instruction) bool {
-		next := block.Succs
+// that surely returns, and returns false, with only harmless steps on the way.
+func stopsAfter(call *ssa.Call) bool {
+	budget := 100 // blocks, which any loop uses up
+	var follow func(from, block *ssa.BasicBlock, instrs []ssa.Instruction, isFalse map[ssa.Value]bool) bool
+	follow = func(from, block *ssa.BasicBlock, instrs []ssa.Instruction, isFalse map[ssa.Value]bool) bool {
+		knownFalse := func(v ssa.Value) bool {
+			c, isConst := v.(*ssa.Const)
+			return isFalse[v] || isConst && c.Value != nil && c.Value.Kind() == constant.Bool && !constant.BoolVal(c.Value)
+		}
+		next, after := block.Succs, maps.Clone(isFalse)
 		for _, instr := range instrs {
+			if phi, ok := instr.(*ssa.Phi); ok {
+				after[phi] = knownFalse(phi.Edges[slices.Index(block.Preds, from)])
+				continue
+			}
+			isFalse = after
 			switch instr := instr.(type) {
-			case *ssa.Phi:
-				isFalse[instr] = knownFalse(instr.Edges[slices.Index(block.Preds, from)])
 			case *ssa.If:
 				if not, ok := instr.Cond.(*ssa.UnOp); ok && not.Op == token.NOT && knownFalse(not.X) {
 					next = next[:1]
@@ -106,17 +106,13 @@ func stopsAfter(call *ssa.Call, yielding map[ssa.Instruction]bool) bool {
 			case *ssa.Panic:
 				return !instr.Pos().IsValid() // the compiler's own checks of an inner loop over an iterator
 			}
-			if yielding[instr] {
+			if !isHarmless(instr) {
 				return false
 			}
 		}
-		return !slices.ContainsFunc(next, func(succ *ssa.BasicBlock) bool {
-			edge := [2]*ssa.BasicBlock{block, succ}
-			visited := seen[edge]
-			seen[edge] = true
-			return !visited && !follow(block, succ, succ.Instrs)
-		})
+		budget--
+		return budget > 0 && !slices.ContainsFunc(next, func(succ *ssa.BasicBlock) bool { return !follow(block, succ, succ.Instrs, after) })
 	}
 	block := call.Block()
-	return follow(nil, block, block.Instrs[slices.Index(block.Instrs, ssa.Instruction(call))+1:])
+	return follow(nil, block, block.Instrs[slices.Index(block.Instrs, ssa.Instruction(call))+1:], map[ssa.Value]bool{call: true})
 }

@@ -199,7 +199,7 @@ func (t *attempt) checkHead(p *part) *plan.Reason {
 			}
 		}
 	}
-	t.ahead = t.ahead || t.survey(func(s ast.Stmt, pos token.Pos) bool { return t.inHead(s) || t.isDrawn(pos) }).endless != nil
+	t.ahead = t.ahead || t.survey(t.runsInHead).keepsParent()
 	return cmp.Or(t.checkLeftBehind(p, nodes), t.checkIterator(p))
 }
 
@@ -217,19 +217,10 @@ func (t *attempt) allowsJump(jump, top ast.Stmt) bool {
 	if !ok {
 		return false
 	}
-	if r, ok := t.loop.(*ast.RangeStmt); t.repeats(jump) && !(ok && isInMemory(t.info.TypeOf(r.X))) {
+	if r, ok := t.loop.(*ast.RangeStmt); t.repeats(jump) && !(ok && takesMemory(t.info.TypeOf(r.X))) {
 		t.ahead = true // it may skip iterations for ever
 	}
 	return t.staysIn(jump, []ast.Stmt{top}) || t.targets[branch] == t.loop && branch.Tok != token.GOTO
-}
-
-// isInMemory reports whether a range over the type has only as many iterations as fit in memory.
-func isInMemory(t types.Type) bool {
-	switch source.Core(t).(type) {
-	case *types.Slice, *types.Array, *types.Pointer, *types.Map:
-		return true
-	}
-	return isString(t)
 }
 
 func (t *attempt) checkHeadVariables(nodes []ast.Node) *plan.Reason {

@@ -90,7 +90,8 @@ func (t *attempt) cut(p *part, path []step, why *plan.Reason, mayHoist bool) *pl
 		return because(why.Pos, "", "a tail cannot begin inside this statement")
 	}
 	if mayHoist {
-		cut.Calls = t.hoistable(p, last.stmt())
+		h := t.hoistable(p, last.stmt())
+		cut.Calls, cut.Tried = h.calls, h.tried
 	}
 	if obstacle := t.findSaves(p, path, cut); obstacle != nil {
 		return obstacle
@@ -172,8 +173,8 @@ func (t *attempt) tailStmts(cuts ...*plan.Cut) map[ast.Stmt]bool {
 // runsInBody reports whether the body may run the code at pos in a statement.
 func (p *part) runsInBody(s ast.Stmt, pos token.Pos) bool {
 	return p.InBody[s] || slices.ContainsFunc(p.Cuts, func(cut *plan.Cut) bool {
-		return source.Unlabel(cut.Stmt) == s && slices.ContainsFunc(cut.Calls, func(call *ast.CallExpr) bool {
-			return !source.Within(pos, s) || source.Within(pos, call)
+		return source.Unlabel(cut.Stmt) == s && slices.ContainsFunc(cut.Early(), func(e ast.Expr) bool {
+			return !source.Within(pos, s) || source.Within(pos, e)
 		})
 	})
 }

@@ -194,8 +194,8 @@ func (t *attempt) bodyNodes(p *part) []ast.Node {
 		}
 	})
 	for _, cut := range p.Cuts {
-		for _, call := range cut.Calls {
-			nodes = slices.AppendSeq(nodes, ast.Preorder(call))
+		for _, e := range cut.Early() {
+			nodes = slices.AppendSeq(nodes, ast.Preorder(e))
 		}
 	}
 	return t.undrawn(nodes)

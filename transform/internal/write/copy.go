@@ -243,7 +243,7 @@ func (w *writer) pin(e dst.Expr) dst.Expr {
 
 func (w *writer) poll() stmts { return w.code("%s.Poll()", w.runtime) }
 
-// polled lets a task be stopped in a loop, a recursive function or at a goto.
+// polled lets a task be stopped in a loop, a recursive function, at a goto or before it opens a file.
 func (w *writer) polled(n dst.Node) dst.Node {
 	var body *dst.BlockStmt
 	switch n := n.(type) {
@@ -255,6 +255,10 @@ func (w *writer) polled(n dst.Node) dst.Node {
 		body = n.Body
 	case *dst.FuncLit:
 		body = n.Body
+	case *dst.CallExpr:
+		name := n.Args[0]
+		n.Args[0] = like(name, w.code("_ = %s.Opening(%s)", w.runtime, name)[0].(*dst.AssignStmt).Rhs[0])
+		return n
 	case *dst.BranchStmt:
 		return w.block(append(w.poll(), n))[0]
 	}

@@ -158,7 +158,9 @@ func (t *task) head(recordType string) stmts {
 	record := fmt.Sprintf("%s{%s}", recordType, strings.Join(fields, ", "))
 	if len(t.Loop.Drawn) > 0 {
 		drawn, record = t.code("%s := %s", t.record.variable, record), t.record.variable
-		drawn = append(drawn, t.makeCalls(t.Loop.Drawn, t.inner)...)
+		for _, call := range t.Loop.Drawn {
+			drawn = append(drawn, t.evaluate(call, t.resultSlots(call), t.inner)...)
+		}
 	}
 	add := t.code("if !%s.Add(%s, %s) {\nreturn\n}", t.runner, record, t.yield())
 	header := t.inner
@@ -175,9 +177,7 @@ func (t *task) head(recordType string) stmts {
 	}
 	body := &dst.BlockStmt{List: t.code("%s", slices.Concat(
 		t.list(t.Loop.Head, t.inner), drawn, t.claims(), t.at(t.Loop.Stmt.Pos(), add), t.list(t.Loop.Late, t.inner)))}
-	if slices.Contains(t.Edits.Polls, ast.Node(t.Loop.Stmt)) {
-		body.List = append(t.poll(), body.List...)
-	}
+	body.List = append(t.ownPoll(), body.List...)
 	switch loop := loop.(type) {
 	case *dst.ForStmt:
 		loop.Body = body
@@ -185,6 +185,14 @@ func (t *task) head(recordType string) stmts {
 		loop.Body = body
 	}
 	return t.withConstants(dropUnusedLabels(stmts{labelled}))
+}
+
+// ownPoll returns the poll of the region's loop, if it has one, for each loop that is written in its place.
+func (rw *regionWriter) ownPoll() stmts {
+	if slices.Contains(rw.Edits.Polls, ast.Node(rw.Loop.Stmt)) {
+		return rw.poll()
+	}
+	return nil
 }
 
 func (t *task) yield() string { return t.name("parYield", t.inner.depth-1) }

@@ -93,7 +93,7 @@ func (rw *regionWriter) turns() stmts {
 			sums = append(sums, rw.code("%[1]s = %[2]s.Sum(%[3]d) == 0 && %[1]s", sum.Name(), rw.runner, k)...)
 		}
 	}
-	body := rw.scoped(rw.bindings(nil), rw.list(rw.Parts[0].Stmts, rw.inner))
+	body := append(rw.ownPoll(), rw.scoped(rw.bindings(nil), rw.list(rw.Parts[0].Stmts, rw.inner))...)
 	var loop stmts
 	if s.Worklist != nil {
 		loop = rw.code("for %[1]s := 0; ; %[1]s-- {\nif %[1]s == 0 || %[2]s.Len(%[3]s) == 0 {\n%[3]s, %[1]s = %[4]s.Run(%[3]s, %[1]s)\n%[5]s\nif %[2]s.Len(%[3]s) == 0 {\nbreak\n}\n}\n%[6]s\n}",

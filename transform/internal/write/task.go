@@ -133,20 +133,24 @@ func referenced(vars []plan.Var) map[*types.Var]bool {
 	return byRef
 }
 
-// makeCalls returns code that makes calls early, and keeps their results in the record.
-func (t *task) makeCalls(calls []*ast.CallExpr, ctx context) (code stmts) {
-	for _, call := range calls {
-		e := t.copy(call, ctx).(dst.Expr)
-		*e.Decorations() = dst.NodeDecs{}
-		code = append(code, t.code("%s = %s", strings.Join(t.resultSlots(call), ", "), e)...)
-	}
-	return code
+// evaluate returns code that evaluates an expression early, and keeps any results in fields.
+func (t *task) evaluate(original ast.Expr, fields []string, ctx context) stmts {
+	e := t.copy(original, ctx).(dst.Expr)
+	*e.Decorations() = dst.NodeDecs{}
+	return t.code("%s = %s", strings.Join(fields, ", "), e)
 }
 
 // stop returns the code that ends a body at a cut.
 func (t *task) stop(cut *plan.Cut, ctx context) stmts {
 	ctx.body = nil
-	code := t.makeCalls(cut.Calls, ctx)
+	var code stmts
+	for _, e := range cut.Early() {
+		if slices.Contains(cut.Tried, e) {
+			code = append(code, remark(t.evaluate(e, []string{"_"}, ctx), "If this panics, the next call is not made.")...)
+		} else {
+			code = append(code, t.evaluate(e, t.resultSlots(e.(*ast.CallExpr)), ctx)...)
+		}
+	}
 	saves := t.save(cut.Saves, ctx)
 	if t.numbered {
 		saves.add(t.cutSlot(), fmt.Sprint(slices.Index(t.Cuts, cut)+1))
