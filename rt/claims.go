@@ -11,6 +11,14 @@ func Root[T any](p *T) uintptr { return uintptr(unsafe.Pointer(p)) }
 // SliceRoot returns the identity of an array, given a slice that starts where it does.
 func SliceRoot[T any](s []T) uintptr { return Root(unsafe.SliceData(s)) }
 
+// AnyRoot is Root or SliceRoot in generic code. The instances for other types make no use of it.
+func AnyRoot[T any](v T) uintptr {
+	if word := uintptr(0); unsafe.Sizeof(v) < unsafe.Sizeof(word) || unsafe.Alignof(v) < unsafe.Alignof(word) {
+		return 0
+	}
+	return *(*uintptr)(unsafe.Pointer(&v))
+}
+
 // ValueRoot returns the identity of a map, or of the object that a pointer in an interface points to.
 func ValueRoot(v any) uintptr { return (*[2]uintptr)(unsafe.Pointer(&v))[1] }
 

@@ -1,9 +1,9 @@
 package transform
 
 import (
+	"errors"
 	"go/ast"
 	"go/parser"
-	"go/token"
 	"go/types"
 	"maps"
 	"regexp"
@@ -39,13 +39,13 @@ func (c *checker) runtimeTypes() *types.Package {
 	return c.runtimeType
 }
 
-func (c *checker) all(texts map[*source.File][]byte) *fault {
+func (c *checker) all(texts map[*source.File][]byte) error {
 	checked := map[*source.Package]bool{}
 	for _, file := range sortedFiles(texts) {
 		if !checked[file.Pkg] {
 			checked[file.Pkg] = true
-			if f := c.check(file, texts); f != nil {
-				return f
+			if err := c.check(file, texts); err != nil {
+				return err
 			}
 		}
 	}
@@ -56,24 +56,22 @@ func (c *checker) all(texts map[*source.File][]byte) *fault {
 var missingCopy = regexp.MustCompile(`^undefined: (\S+\.)?Par\S+` + copyMark + `|\.Par\S+` + copyMark + `\d* undefined`)
 
 // check checks the package of a file.
-func (c *checker) check(file *source.File, texts map[*source.File][]byte) (found *fault) {
+func (c *checker) check(file *source.File, texts map[*source.File][]byte) (found error) {
 	fset, pkg := c.prog.Fset, file.Pkg
 	var trees []*ast.File
-	rewritten := map[*token.File]*source.File{}
 	for _, f := range pkg.Files {
 		tree := f.AST
 		if text, ok := texts[f]; ok {
 			var err error
 			if tree, err = parser.ParseFile(fset, f.Path, text, parser.ParseComments|parser.SkipObjectResolution); err != nil {
-				return &fault{file: f, message: err.Error()}
+				return err
 			}
-			rewritten[fset.File(tree.FileStart)] = f
 		}
 		trees = append(trees, tree)
 	}
 	config := pkg.Config(func(e types.Error) {
 		if found == nil && !missingCopy.MatchString(e.Msg) {
-			found = &fault{file: rewritten[fset.File(e.Pos)], line: fset.Position(e.Pos).Line, message: e.Msg}
+			found = errors.New(e.Msg)
 		}
 	})
 	imports := source.Imports{c.runtime.Path: c.runtimeTypes()}

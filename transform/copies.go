@@ -18,10 +18,10 @@ const copyMark = "Locking"
 
 // nameCopies names the functions that speculative iterations call. No two names in the program are alike,
 // so a copy of a promoted method hides no other, and each is taken in every folder.
-func nameCopies(prog *source.Program, p *plan.Program, declared map[string]map[string]bool) (names map[*operator.Call]string, copies []write.Copy) {
+func nameCopies(prog *source.Program, regions []*plan.Region, declared map[string]map[string]bool) (names map[*operator.Call]string, copies []write.Copy) {
 	names = map[*operator.Call]string{}
 	var named []*operator.Call
-	for _, r := range p.Regions {
+	for _, r := range regions {
 		if r.Speculation == nil {
 			continue
 		}

@@ -4,7 +4,6 @@ package transform
 import (
 	"cmp"
 	"fmt"
-	"go/ast"
 	"maps"
 	"runtime"
 	"slices"
@@ -13,7 +12,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 	"github.com/parc/parc/transform/internal/write"
@@ -32,68 +30,47 @@ type Runtime struct {
 // The result is type-checked. A region whose code fails is a fault in parc; it is dropped from the
 // plan, with that as the reason, so that the build goes on.
 func Rewrite(prog *source.Program, p *plan.Program, library Runtime) map[string][]byte {
-	check := newChecker(prog, library)
-	for {
-		texts, fault := rewriteAll(prog, p, write.Options{Runtime: library.Path, Committed: library.Committed})
-		if fault == nil {
-			fault = check.all(texts)
+	check, texts := newChecker(prog, library), map[*source.File][]byte{}
+	var admitted []*plan.Region
+	var admit func([]*plan.Region)
+	admit = func(regions []*plan.Region) { // halves them until a fault has one cause
+		all := slices.Concat(admitted, regions)
+		written, err := rewriteAll(prog, all, write.Options{Runtime: library.Path, Committed: library.Committed})
+		if err == nil {
+			err = check.all(written)
 		}
-		if fault == nil {
-			byPath := map[string][]byte{}
-			for file, text := range texts {
-				byPath[file.Path] = text
-			}
-			return byPath
-		}
-		for _, r := range fault.suspects(prog, p) {
-			p.Drop(r, plan.Reason{
-				Pos:     r.Stmts[0].Pos(),
-				Message: fmt.Sprintf("parc failed to rewrite it (internal error: %s)", fault.message),
+		switch {
+		case err == nil:
+			admitted, texts = all, written
+		case len(regions) > 1:
+			admit(regions[:len(regions)/2])
+			admit(regions[len(regions)/2:])
+		default:
+			p.Drop(regions[0], plan.Reason{
+				Pos:     regions[0].Stmts[0].Pos(),
+				Message: fmt.Sprintf("parc failed to rewrite it (internal error: %v)", err),
 				Hint:    "please report this, with the function around the task",
 			})
 		}
 	}
-}
-
-// A fault is a failure to write or to type-check a file.
-type fault struct {
-	file    *source.File
-	line    int // of the original, or 0
-	message string
-}
-
-// suspects returns the regions most likely to have caused the fault, and never none.
-func (f *fault) suspects(prog *source.Program, p *plan.Program) []*plan.Region {
-	covers := func(first, last ast.Node) bool {
-		return prog.Fset.Position(first.Pos()).Line <= f.line && f.line <= prog.Fset.Position(last.End()).Line
+	admit(slices.Clone(p.Regions))
+	byPath := map[string][]byte{}
+	for file, text := range texts {
+		byPath[file.Path] = text
 	}
-	for _, test := range []func(*plan.Region) bool{
-		func(r *plan.Region) bool { return r.File == f.file && covers(r.Stmts[0], r.Stmts[len(r.Stmts)-1]) },
-		func(r *plan.Region) bool { return r.File == f.file && covers(r.Func, r.Func) },
-		func(r *plan.Region) bool {
-			return r.Speculation != nil && slices.ContainsFunc(r.Speculation.Copies, func(c *operator.Code) bool {
-				return prog.FileAt(c.Func.Pos()) == f.file && covers(c.Func, c.Func)
-			})
-		},
-		func(r *plan.Region) bool { return r.File == f.file },
-	} {
-		if i := slices.IndexFunc(p.Regions, test); i >= 0 {
-			return p.Regions[i : i+1 : i+1]
-		}
-	}
-	return slices.Clone(p.Regions)
+	return byPath
 }
 
-func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (map[*source.File][]byte, *fault) {
+func rewriteAll(prog *source.Program, regions []*plan.Region, options write.Options) (map[*source.File][]byte, error) {
 	edits, declared := map[*source.File]*write.Edits{}, declaredNames(prog)
-	names, copies := nameCopies(prog, p, declared)
+	names, copies := nameCopies(prog, regions, declared)
 	in := func(file *source.File) *write.Edits {
 		if edits[file] == nil {
 			edits[file] = &write.Edits{Declared: declared[file.Pkg.Dir], Names: names}
 		}
 		return edits[file]
 	}
-	for _, r := range p.Regions {
+	for _, r := range regions {
 		in(r.File).Regions = append(in(r.File).Regions, r)
 		for _, n := range r.Polls {
 			e := in(prog.FileAt(n.Pos()))
@@ -114,7 +91,7 @@ func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (m
 	}
 	var mu sync.Mutex
 	var packages errgroup.Group
-	var first *fault
+	faults := map[*source.File]error{}
 	texts := map[*source.File][]byte{}
 	packages.SetLimit(runtime.GOMAXPROCS(0))
 	for _, files := range byDir {
@@ -122,8 +99,8 @@ func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (m
 			for _, file := range files { // in order, since each takes names from the next
 				text, err := rewriteFile(prog, file, *edits[file], options)
 				mu.Lock()
-				if texts[file] = text; err != nil && (first == nil || file.Path < first.file.Path) {
-					first = &fault{file: file, message: err.Error()}
+				if texts[file] = text; err != nil {
+					faults[file] = err
 				}
 				mu.Unlock()
 			}
@@ -131,7 +108,10 @@ func rewriteAll(prog *source.Program, p *plan.Program, options write.Options) (m
 		})
 	}
 	packages.Wait()
-	return texts, first
+	if len(faults) > 0 {
+		return nil, faults[sortedFiles(faults)[0]]
+	}
+	return texts, nil
 }
 
 // declaredNames returns the names that are declared in each folder, at any level.

@@ -94,33 +94,31 @@ type Loop struct {
 	// registers, even where the original loop runs.
 	Borrowed, Returned []*types.Var
 
-	// Trips is source for the number of iterations, or "" if that is not known in advance.
-	Trips string
+	// Trips is the number of iterations, if that is known in advance.
+	Trips Expr
 	// Init is set if the init statement runs before all else, and Operand if a range's operand is evaluated
 	// then, into the variable Range.
 	Init, Operand bool
 	// Counted is set if there is no head, and Bindings give a task's variables from its number.
 	Counted  bool
-	Bindings []Binding
+	Bindings []Induction
 }
 
-// In source text in a plan, these stand for names that the transform picks.
-const (
-	Runtime = "·rt"
-	Trips   = "·trips"
-	Range   = "·range"
-	Number  = "·number" // of the iteration, from 0
-)
+// An Induction is a variable of a loop, and its value in iteration Number.
+type Induction struct {
+	Var
+	Value Expr
+}
 
-// A Binding is a loop variable and source for its value.
+// A Binding is a variable and a literal for its value.
 type Binding struct {
 	Var
 	Value string
 }
 
-// A Guard is source for a run-time test, and the reason for it.
+// A Guard is a run-time test, and the reason for it.
 type Guard struct {
-	Source   string
+	Source   Expr
 	Why      string
 	MayPanic bool
 }
@@ -139,10 +137,10 @@ type Walk struct {
 	Why   string
 }
 
-// A Start is source for a reference, and the node of the paths that it leads to.
+// A Start is a reference, and the node of the paths that it leads to.
 type Start struct {
 	Node     int
-	Source   string
+	Source   Expr
 	MayPanic bool
 }
 

@@ -1,7 +1,6 @@
 package index
 
 import (
-	"fmt"
 	"go/types"
 	"slices"
 
@@ -142,24 +141,24 @@ func SideBySide(a, b *Footprint) Outcome {
 	return Meet
 }
 
-// Check returns source that tells, before a loop starts, whether two footprints of different
+// Check returns a test that tells, before a loop starts, whether two footprints of different
 // iterations are apart. It returns false if that cannot be told so early.
-func Check(a, b *Footprint) (string, bool) {
-	var operands []any
+func Check(a, b *Footprint) (plan.Expr, bool) {
+	operands := []any{plan.Runtime, plan.Trips}
 	for _, f := range []*Footprint{a, b} {
 		first, step, ok := f.strided()
 		start := *f
 		start.first = first
 		span, hasSpan := start.Span()
 		if !ok || !hasSpan || f.traits()&nameless != 0 {
-			return "", false
+			return plan.Expr{}, false
 		}
 		if len(step) > 0 {
-			span += fmt.Sprintf(".Step(%s)", step)
+			span = plan.Format("%s.Step(%s)", span, step.expr())
 		}
 		operands = append(operands, span)
 	}
-	return fmt.Sprintf(plan.Runtime+".Apart("+plan.Trips+", %s, %s)", operands...), true
+	return plan.Format("%s.Apart(%s, %s, %s)", operands...), true
 }
 
 // Widen returns one footprint that covers f and those of the others that differ from it by a few

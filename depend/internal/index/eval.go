@@ -10,6 +10,7 @@ import (
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/plan"
 )
 
 // A Scope is what the caller knows about the place where expressions will be evaluated.
@@ -29,15 +30,16 @@ type Scope struct {
 	Stable func(*effect.Frame, ssa.Instruction) bool
 	// Rewriters returns the writes to what a load reads, if each task has that place to itself.
 	Rewriters func(*effect.Frame, ssa.Instruction) ([]*effect.Access, bool)
-	// Global names a package variable, or returns "".
-	Global func(*ssa.Global) string
+	// Global returns a package variable, or nil if it cannot be named.
+	Global func(*ssa.Global) types.Object
 }
 
 // A Name is a variable of the source.
 type Name struct {
-	Text    string
-	PerTask bool // the head sets it
-	Address bool // the value is the variable's address
+	Expr    plan.Expr
+	Type    types.Type // as declared
+	PerTask bool       // the head sets it
+	Address bool       // the value is the variable's address
 }
 
 // An Env turns SSA values into terms.
@@ -95,12 +97,17 @@ func (e *Env) given(f *effect.Frame, v ssa.Value) *Term {
 	if !ok {
 		return nil
 	}
-	t := newTerm(variable, nil, name.Text, v.Type())
+	t := newTerm(variable, nil, name.Expr.String(), v.Type())
+	if name.Address {
+		t.typ = v.Type().Underlying().(*types.Pointer).Elem()
+	}
+	if t.refers = name.Expr; !types.Identical(name.Type, t.typ) {
+		t.declared = name.Type
+	}
 	if name.PerTask {
 		t.traits = perTask
 	}
 	if name.Address {
-		t.typ = v.Type().Underlying().(*types.Pointer).Elem()
 		return addressOf(t, v.Type())
 	}
 	return t
@@ -114,7 +121,9 @@ func (e *Env) evaluate(f *effect.Frame, v ssa.Value) *Term {
 	}
 	if g, ok := v.(*ssa.Global); ok {
 		place := newTerm(variable, nil, g.String(), g.Type().(*types.Pointer).Elem())
-		if place.name = e.Global(g); place.name == "" {
+		if obj := e.Global(g); obj != nil {
+			place.refers = plan.Of(obj)
+		} else {
 			place.traits = nameless
 		}
 		return addressOf(place, g.Type())

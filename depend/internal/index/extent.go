@@ -46,7 +46,7 @@ func (x *extents) env(fn *ssa.Function) (*Env, *effect.Frame) {
 			Set: &effect.Set{Frames: []*effect.Frame{{}}}, Pkg: types.Unsafe, Sizes: x.sizes,
 			Inside: func(v ssa.Value) bool { _, ok := v.(ssa.Instruction); return ok },
 			Stable: func(*effect.Frame, ssa.Instruction) bool { return false },
-			Global: func(*ssa.Global) string { return "" },
+			Global: func(*ssa.Global) types.Object { return nil },
 		})
 	}
 	return x.envs[fn], x.envs[fn].Set.Frames[0]

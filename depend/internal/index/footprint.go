@@ -2,11 +2,9 @@ package index
 
 import (
 	"cmp"
-	"fmt"
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -310,74 +308,82 @@ func ByIdentity(a, b *Footprint) bool {
 	return !isArray && types.Identical(p.Elem().Underlying(), q.Elem().Underlying())
 }
 
-// Key returns source for the address that identifies the footprint's object.
-func (f *Footprint) Key() string {
-	typ := f.base.typ
-	if f.base.op == unboxed {
-		typ = f.base.x.typ
+// Key returns the address that identifies the footprint's object.
+func (f *Footprint) Key() plan.Expr {
+	root := f.base
+	if root.op == unboxed {
+		root = root.x
 	}
-	switch typ.Underlying().(type) {
+	function := "ValueRoot"
+	switch root.typ.Underlying().(type) {
 	case *types.Pointer:
-		return fmt.Sprintf("%s.Root(%s)", plan.Runtime, f.base)
+		function = "Root"
 	case *types.Slice:
-		return fmt.Sprintf("%s.SliceRoot(%s)", plan.Runtime, f.base)
+		function = "SliceRoot"
 	}
-	return fmt.Sprintf("%s.ValueRoot(%s)", plan.Runtime, f.base)
+	if function != "ValueRoot" && isParameter(root.declared) {
+		function = "AnyRoot"
+	}
+	return plan.Format("%s.%s(%s)", plan.Runtime, function, root.expr())
 }
 
-// Reference returns source for the value of a root, and false if it cannot be written.
-func (f *Footprint) Reference() (string, bool) {
-	return f.base.String(), f.Spellable() && f.base.op != unboxed
+// Reference returns the value of a root, and false if it cannot be written.
+func (f *Footprint) Reference() (plan.Expr, bool) {
+	return f.base.expr(), f.Spellable() && f.base.op != unboxed
 }
 
-// Span returns source for the footprint's addresses, and false if it has none to compare.
-func (f *Footprint) Span() (string, bool) {
+// Span returns the footprint's addresses, and false if it has none to compare.
+func (f *Footprint) Span() (plan.Expr, bool) {
+	if f.base.declared != nil && soleCore(f.base.declared) == nil {
+		return plan.Expr{}, false
+	}
 	if !f.array {
 		_, isPointer := f.base.typ.Underlying().(*types.Pointer)
-		return fmt.Sprintf("%s.Object(%s)", plan.Runtime, f.base), isPointer && f.base.op != unboxed
+		return plan.Format("%s.Object(%s)", plan.Runtime, f.base.expr()), isPointer && f.base.op != unboxed
 	}
-	slice := f.base.String()
+	slice := f.base.expr()
 	if _, isArray := f.base.typ.Underlying().(*types.Array); isArray {
-		slice = f.base.operand() + "[:]"
+		slice = plan.Format("%s[:]", f.base.operand())
 	}
 	switch {
 	case f.open:
-		return fmt.Sprintf("%s.From(%s, %s)", plan.Runtime, slice, f.first), true
+		return plan.Format("%s.From(%s, %s)", plan.Runtime, slice, f.first.expr()), true
 	case f.whole:
-		return fmt.Sprintf("%s.All(%s)", plan.Runtime, slice), true
+		return plan.Format("%s.All(%s)", plan.Runtime, slice), true
 	}
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s.At(%s, %s)", plan.Runtime, slice, f.first)
+	span := plan.Format("%s.At(%s, %s)", plan.Runtime, slice, f.first.expr())
 	for _, d := range f.dims {
-		fmt.Fprintf(&text, ".Times(%s, %s)", d.count, d.stride)
+		span = plan.Format("%s.Times(%s, %s)", span, d.count.expr(), d.stride.expr())
 	}
 	if f.slack > 0 {
-		fmt.Fprintf(&text, ".Times(%d, 1)", f.slack+1)
+		span = plan.Format("%s.Times(%s, 1)", span, f.slack+1)
 	}
-	return text.String(), true
+	return span, true
 }
 
-// String describes the footprint to the user.
-func (f *Footprint) String() string {
+// Description returns the footprint as the user might write it.
+func (f *Footprint) Description() plan.Expr {
 	first := f.first
 	rest, slope, ok := first.linear(counter)
 	if ok {
-		first = rest.plus(slope.times(atom(&Term{op: variable, name: plan.Number, key: "k", typ: trips.typ})))
+		first = rest.plus(slope.times(atom(&Term{op: variable, refers: plan.Of(plan.Number), key: "k", typ: trips.typ})))
 	}
 	switch {
+	case !f.array && f.base.op == address:
+		return f.base.x.expr()
 	case !f.array || f.whole:
-		return strings.TrimPrefix(f.base.String(), "&")
+		return f.base.expr()
 	case f.open:
-		return fmt.Sprintf("%s[%s:]", f.base.operand(), first)
+		return plan.Format("%s[%s:]", f.base.operand(), first.expr())
 	case len(f.dims) == 0 && f.slack == 0:
-		return fmt.Sprintf("%s[%s]", f.base.operand(), first)
+		return plan.Format("%s[%s]", f.base.operand(), first.expr())
 	}
 	end := first.plusConst(1 + f.slack)
 	for _, d := range f.dims {
 		end = end.plus(d.count.plusConst(-1).times(d.stride))
 	}
-	if text := fmt.Sprintf("%s[%s:%s]", f.base.operand(), first, end); len(strings.ReplaceAll(text, plan.Number, "k")) <= 48 {
-		return text
+	if part := plan.Format("%s[%s:%s]", f.base.operand(), first.expr(), end.expr()); len(part.String()) <= 48 {
+		return part
 	}
-	return "its part of " + f.base.String()
+	return plan.Format("its part of %s", f.base.expr())
 }

@@ -83,7 +83,9 @@ func (p Poly) terms(yield func(*Term) bool) {
 
 func (p Poly) traits() (all traits) {
 	for t := range p.terms {
-		all |= t.traits
+		if all |= t.traits; !t.convertsToInt() {
+			all |= nameless
+		}
 	}
 	return all
 }

@@ -17,7 +17,6 @@ import (
 	"fmt"
 	"go/types"
 	"slices"
-	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -27,13 +26,15 @@ import (
 // A Term is an expression that is not integer arithmetic. A term for a place, such as a[i].f, also
 // stands for the value there.
 type Term struct {
-	op     op
-	x      *Term
-	args   []Poly
-	name   string // of a variable, field or operator
-	typ    types.Type
-	key    string // equal only for equal values
-	traits traits
+	op       op
+	x        *Term
+	args     []Poly
+	name     string // of a field or operator
+	typ      types.Type
+	declared types.Type // if the source gives it another type, as generic code does
+	refers   plan.Expr  // to a variable
+	key      string     // equal only for equal values
+	traits   traits
 
 	loop  *induction // for an inner counter
 	value ssa.Value  // for a value that is not understood
@@ -73,7 +74,9 @@ func newTerm(op op, x *Term, name string, typ types.Type, args ...Poly) *Term {
 	t := &Term{op: op, x: x, args: args, name: name, typ: typ, key: fmt.Sprint(op, name, "(")}
 	if x != nil {
 		t.key += x.key
-		t.traits = x.traits
+		if t.traits = x.traits; x.declared != nil {
+			t.declare()
+		}
 	}
 	if op == element {
 		args = args[:1] // the window says nothing about which element it is
@@ -98,7 +101,7 @@ func (t *Term) with(more traits) *Term {
 // counter numbers the iterations of the region from 0, and trips is how many there are.
 var (
 	counter = &Term{op: opaque, key: "counter", traits: counted}
-	trips   = &Term{op: variable, key: "trips", name: plan.Trips, typ: types.Typ[types.Int]}
+	trips   = &Term{op: variable, key: "trips", refers: plan.Of(plan.Trips), typ: types.Typ[types.Int]}
 )
 
 func addressOf(place *Term, typ types.Type) *Term {
@@ -130,80 +133,78 @@ func view(t *Term) (base *Term, lo, hi Poly) {
 	return t, nil, atom(newTerm(length, t, "", types.Typ[types.Int]))
 }
 
-// String returns the term as Go source.
-func (t *Term) String() string {
+// expr returns the term as Go.
+func (t *Term) expr() plan.Expr {
 	switch t.op {
 	case variable:
-		return t.name
+		return t.refers
 	case address:
-		return "&" + t.x.String()
+		return plan.Format("&%s", t.x.expr())
 	case pointee:
-		return "*" + t.x.String()
+		return plan.Format("*%s", t.x.expr())
 	case field:
 		if t.x.op == pointee {
-			return t.x.x.operand() + "." + t.name
+			return plan.Format("%s.%s", t.x.x.operand(), t.name)
 		}
-		return t.x.operand() + "." + t.name
+		return plan.Format("%s.%s", t.x.operand(), t.name)
 	case element:
 		if _, isSlice := t.x.typ.Underlying().(*types.Slice); isSlice && !t.args[2].equal(atom(newTerm(length, t.x, "", nil))) {
-			return fmt.Sprintf("%s[:%s][%s]", t.x.operand(), t.args[2], t.args[0]) // it may lie past len(x)
+			return plan.Format("%s[:%s][%s]", t.x.operand(), t.args[2].expr(), t.args[0].expr()) // it may lie past len(x)
 		}
-		return fmt.Sprintf("%s[%s]", t.x.operand(), t.args[0])
+		return plan.Format("%s[%s]", t.x.operand(), t.args[0].expr())
 	case window:
-		return fmt.Sprintf("%s[%s:%s]", t.x.operand(), t.args[0], t.args[1])
+		return plan.Format("%s[%s:%s]", t.x.operand(), t.args[0].expr(), t.args[1].expr())
 	case length:
-		return "len(" + t.x.String() + ")"
+		return plan.Format("%s(%s)", plan.Builtin("len"), t.x.expr())
 	case operator:
 		if t.name == "min" || t.name == "max" {
-			return fmt.Sprintf("%s(%s, %s)", t.name, t.args[0], t.args[1])
+			return plan.Format("%s(%s, %s)", plan.Builtin(t.name), t.args[0].expr(), t.args[1].expr())
 		}
-		return t.args[0].operand() + t.name + t.args[1].operand()
+		return plan.Format("%s%s%s", t.args[0].operand(), t.name, t.args[1].operand())
 	case unboxed:
-		return t.x.String()
+		return t.x.expr()
 	}
-	return "?"
+	return plan.Of("?")
 }
 
-func (t *Term) operand() string {
+func (t *Term) operand() plan.Expr {
 	if t.op == address || t.op == pointee || t.op == operator && t.name != "min" && t.name != "max" {
-		return "(" + t.String() + ")"
+		return plan.Format("(%s)", t.expr())
 	}
-	return t.String()
+	return t.expr()
 }
 
-// String returns the polynomial as Go source of type int.
-func (p Poly) String() string {
-	if t, offset, ok := p.single(); ok && offset == 0 && types.Identical(t.typ, types.Typ[types.Int]) {
-		return t.String()
+func (t *Term) isInt() bool { return types.Identical(t.written(), types.Typ[types.Int]) }
+
+// expr returns the polynomial as Go of type int.
+func (p Poly) expr() (sum plan.Expr) {
+	if t, offset, ok := p.single(); ok && offset == 0 && t.isInt() {
+		return t.expr()
 	}
 	ordered := slices.Clone(p)
 	slices.SortStableFunc(ordered, func(a, b monomial) int { return a.rank() - b.rank() })
-	var text strings.Builder
 	for i, m := range ordered {
-		size := uint64(m.coef)
+		size, joint := uint64(m.coef), ""
 		if m.coef < 0 {
-			size = -size
-			text.WriteString("-")
+			size, joint = -size, "-"
 		} else if i > 0 {
-			text.WriteString("+")
+			joint = "+"
 		}
-		var factors []string
 		if size != 1 || m.key == "" {
-			factors = append(factors, fmt.Sprint(size))
+			sum, joint = plan.Format("%s%s%s", sum, joint, size), "*"
 		}
 		for _, f := range m.factors {
-			if types.Identical(f.typ, types.Typ[types.Int]) {
-				factors = append(factors, f.operand())
-			} else {
-				factors = append(factors, "int("+f.String()+")")
+			factor := f.operand()
+			if !f.isInt() {
+				factor = plan.Format("%s(%s)", plan.Builtin("int"), f.expr())
 			}
+			sum, joint = plan.Format("%s%s%s", sum, joint, factor), "*"
 		}
-		text.WriteString(strings.Join(factors, "*"))
 	}
-	if text.Len() == 0 {
-		return "0"
+	if sum.IsZero() {
+		return plan.Of(0)
 	}
-	return text.String()
+	return sum
 }
 
 // rank orders monomials as people write them: added ones, subtracted ones, the constant.
@@ -217,10 +218,10 @@ func (m monomial) rank() int {
 	return 0
 }
 
-func (p Poly) operand() string {
+func (p Poly) operand() plan.Expr {
 	c, isConst := p.constant()
 	if t, offset, ok := p.single(); isConst && c >= 0 || ok && offset == 0 && t.op != operator && t.op != pointee {
-		return p.String()
+		return p.expr()
 	}
-	return "(" + p.String() + ")"
+	return plan.Format("(%s)", p.expr())
 }

@@ -2,10 +2,9 @@ package region
 
 import (
 	"cmp"
+	"go/token"
 	"go/types"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/parc/parc/depend/internal/index"
 	"github.com/parc/parc/internal/effect"
@@ -116,7 +115,7 @@ func (t *attempt) byArithmetic(a, b *touch) (v verdict) {
 			case outcome == index.Meet:
 				v.meet = v.meet || i == 0 && j == 0
 			case v.remedy == nil && t.loop != nil && (fa.Indexed() || fb.Indexed()):
-				if source, ok := index.Check(fa, fb); ok && t.canEvaluate(source) {
+				if source, ok := index.Check(fa, fb); ok && t.canCheck(source) {
 					v.remedy = &remedy{proof: "index", guard: checkedOnce, a: fa, b: fb}
 				}
 			}
@@ -128,21 +127,23 @@ func (t *attempt) byArithmetic(a, b *touch) (v verdict) {
 	return v
 }
 
-var builtinCall = regexp.MustCompile(`(^|[^.\pL\d_])(len|int|min|max)\(`)
+// canCheck reports whether a check can be made before the region. Apart is told if the trips are unknown,
+// but no span can be.
+func (t *attempt) canCheck(check plan.Expr) bool {
+	return t.binds(check, t.start) && (!t.counting.trips.IsZero() || check.Uses(plan.Trips) <= 1)
+}
 
-// canEvaluate reports whether the predeclared names in a guard have their usual meaning, and
-// whether it needs a trip count that is not known.
-func (t *attempt) canEvaluate(source string) bool {
-	for rest := source; ; {
-		at := builtinCall.FindStringSubmatchIndex(rest)
-		if at == nil {
-			return t.counting.trips != "" || strings.Count(source, plan.Trips) <= 1
-		}
-		if name := rest[at[4]:at[5]]; !t.file.SeesBuiltin(name, t.start) || !t.file.SeesBuiltin(name, t.guardPos()) || t.loop == nil && t.redeclares(types.Universe.Lookup(name)) {
-			return false
-		}
-		rest = rest[at[5]:]
-	}
+// canEvaluate reports whether an expression can be evaluated as a task is handed out.
+func (t *attempt) canEvaluate(e plan.Expr) bool {
+	return t.binds(e, t.guardPos()) && (!t.counting.trips.IsZero() || e.Uses(plan.Trips) == 0)
+}
+
+// binds reports whether each name in an expression means its object at pos. The variables of a group are
+// declared before that.
+func (t *attempt) binds(e plan.Expr, pos token.Pos) bool {
+	return !slices.ContainsFunc(e.Objects(), func(obj types.Object) bool {
+		return !t.file.Sees(obj, pos) || t.loop == nil && obj.Parent() == types.Universe && t.redeclares(obj)
+	})
 }
 
 // byAddress lets each task claim the very memory that it touches.
@@ -247,7 +248,7 @@ func (t *attempt) byRoots(a, b *touch, mayClaim bool, proof string, separate fun
 			}
 			if fixed := t.loop != nil && !fa.Varies() && !fb.Varies(); s.IfRootsDiffer && fixed && v.remedy == nil {
 				ga, gb := a.in.general.Root(ra), a.in.general.Root(rb)
-				if ga != nil && gb != nil && ga.Spellable() && gb.Spellable() && t.canEvaluate(ga.Key()+gb.Key()) {
+				if ga != nil && gb != nil && ga.Spellable() && gb.Spellable() && t.canCheck(rootsDiffer(ga, gb)) {
 					v.remedy = &remedy{proof: proof, guard: comparedOnce, a: ga, b: gb}
 				}
 			}

@@ -1,7 +1,6 @@
 package region
 
 import (
-	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -13,11 +12,11 @@ import (
 
 // counting is what is known about a loop's iterations before it starts.
 type counting struct {
-	operand bool   // the operand of the range is evaluated into a variable
-	trips   string // source for their number, or ""
-	// values is source for each loop variable, given an iteration's number. It is nil if only the
+	operand bool      // the operand of the range is evaluated into a variable
+	trips   plan.Expr // their number, if it is known
+	// values has each loop variable, given an iteration's number. It is nil if only the
 	// loop's own clauses can compute them.
-	values map[*types.Var]string
+	values map[*types.Var]plan.Expr
 	uses   []*types.Var // in values
 }
 
@@ -127,8 +126,8 @@ func (c *candidate) count() {
 	}
 }
 
-// source returns an expression's text for use inside the body, and notes the variables in it.
-func (c *candidate) source(e ast.Expr) string {
+// source returns an operand for use inside the body, and notes the variables in it.
+func (c *candidate) source(e ast.Expr) plan.Expr {
 	for _, m := range c.mentions(slices.Collect(ast.Preorder(e))) {
 		if v, ok := m.obj.(*types.Var); ok {
 			c.counting.uses = append(c.counting.uses, v)
@@ -136,41 +135,41 @@ func (c *candidate) source(e ast.Expr) string {
 	}
 	switch e.(type) {
 	case *ast.Ident, *ast.BasicLit, *ast.CallExpr, *ast.ParenExpr:
-		return c.prog.Text(e)
+		return plan.Of(c.prog.Text(e))
 	}
-	return "(" + c.prog.Text(e) + ")"
+	return plan.Format("(%s)", c.prog.Text(e))
 }
 
 func (c *candidate) countRange(r *ast.RangeStmt) {
-	t, operand := c.info.TypeOf(r.X), plan.Range
+	t, operand := c.info.TypeOf(r.X), plan.Of(plan.Range)
 	if !c.counting.operand {
-		operand = c.prog.Text(r.X)
+		operand = plan.Of(c.prog.Text(r.X))
 	}
-	key := plan.Number
+	intKey := true
 	switch _, isSlice := source.Core(t).(*types.Slice); {
 	case arrayLen(t) >= 0:
-		c.counting.trips = fmt.Sprint(arrayLen(t))
+		c.counting.trips = plan.Of(arrayLen(t))
 	case isSlice && c.file.SeesBuiltin("len", c.start):
-		c.counting.trips = "len(" + operand + ")"
+		c.counting.trips = plan.Format("%s(%s)", plan.Builtin("len"), operand)
 	case isSlice:
-		c.counting.trips = plan.Runtime + ".Len(" + operand + ")"
+		c.counting.trips = plan.Format("%s.Len(%s)", plan.Runtime, operand)
 	case types.Identical(types.Default(t), types.Typ[types.Int]):
 		c.counting.trips = operand
 	default:
-		c.counting.trips = plan.Runtime + ".Count(" + operand + ")"
-		key = ""
+		c.counting.trips, intKey = plan.Format("%s.Count(%s)", plan.Runtime, operand), false
 	}
 	if r.Tok == token.ASSIGN {
 		return
 	}
-	if !c.counting.operand && (c.hasValue(r) || key == "" && r.Key != nil) {
+	if !c.counting.operand && (c.hasValue(r) || !intKey && r.Key != nil) {
 		operand = c.source(r.X)
 	}
-	if key == "" {
-		key = fmt.Sprintf("%s.Like(%s, %s)", plan.Runtime, operand, plan.Number)
+	key := plan.Of(plan.Number)
+	if !intKey {
+		key = plan.Format("%s.Like(%s, %s)", plan.Runtime, operand, key)
 	}
-	c.counting.values = map[*types.Var]string{}
-	for e, value := range map[ast.Expr]string{r.Key: key, r.Value: operand + "[" + plan.Number + "]"} {
+	c.counting.values = map[*types.Var]plan.Expr{}
+	for e, value := range map[ast.Expr]plan.Expr{r.Key: key, r.Value: plan.Format("%s[%s]", operand, plan.Number)} {
 		if e != nil && source.VarOf(c.info, e) != nil {
 			c.counting.values[source.VarOf(c.info, e)] = value
 		}
@@ -195,19 +194,19 @@ func (c *candidate) countClauses(loop *ast.ForStmt) {
 		step != nil && (!c.isInvariant(step, false) || c.mayPanic(step)) {
 		return
 	}
-	first, limit, by := c.source(init.Rhs[0]), c.prog.Text(cond.Y), "1"
-	value := first + sign + plan.Number
+	first, limit, by := c.source(init.Rhs[0]), c.prog.Text(cond.Y), plan.Of(1)
+	value := plan.Format("%s%s%s", first, sign, plan.Number)
 	if step != nil {
 		by = c.source(step)
-		value += "*" + by
-	} else if first == "0" && ascends {
-		value = plan.Number
+		value = plan.Format("%s*%s", value, by)
+	} else if first.Equal(plan.Of(0)) && ascends {
+		value = plan.Of(plan.Number)
 	}
-	c.counting.trips = fmt.Sprintf("%s.Trips(%s, %q, %s, %s)", plan.Runtime, first, cond.Op, limit, by)
+	c.counting.trips = plan.Format(`%s.Trips(%s, "%s", %s, %s)`, plan.Runtime, first, cond.Op, limit, by)
 	if cond.Op == token.LSS && step == nil {
-		c.counting.trips = fmt.Sprintf("%s.Below(%s, %s)", plan.Runtime, first, limit)
+		c.counting.trips = plan.Format("%s.Below(%s, %s)", plan.Runtime, first, limit)
 	}
-	c.counting.values = map[*types.Var]string{v: value}
+	c.counting.values = map[*types.Var]plan.Expr{v: value}
 }
 
 func (c *candidate) mayPanic(e ast.Expr) bool {

@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/parc/parc/depend/internal/index"
 	"github.com/parc/parc/internal/effect"
@@ -65,7 +64,7 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) *plan.Reason {
 	}
 	for _, c := range checked {
 		check := t.check(c, footprints(checked, nil))
-		if !slices.ContainsFunc(region.Checks, func(g plan.Guard) bool { return g.Source == check.Source }) {
+		if !slices.ContainsFunc(region.Checks, func(g plan.Guard) bool { return g.Source.Equal(check.Source) }) {
 			region.Checks, result.Guards = append(region.Checks, check), appendNew(result.Guards, check.Why)
 		}
 	}
@@ -107,12 +106,12 @@ func footprints(conflicts []settled, test func(*touch) bool) (found []*index.Foo
 
 func (t *attempt) check(c settled, others []*index.Footprint) plan.Guard {
 	a, b := c.a.Widen(others), c.b.Widen(others)
-	if c.y.Write && (!c.x.Write || b.String() < a.String()) {
+	if c.y.Write && (!c.x.Write || b.Description().String() < a.Description().String()) {
 		a, b = b, a // so that both orders give one check
 	}
 	if c.guard == comparedOnce {
 		why := fmt.Sprintf("%s and %s are distinct roots", t.describe(a), t.describe(b))
-		return plan.Guard{Source: a.Key() + " != " + b.Key(), Why: why, MayPanic: a.MayPanic() || b.MayPanic()}
+		return plan.Guard{Source: rootsDiffer(a, b), Why: why, MayPanic: a.MayPanic() || b.MayPanic()}
 	}
 	source, _ := index.Check(a, b)
 	why := fmt.Sprintf("%s in iteration %s does not overlap %s in another", t.describe(a), t.counterName(), t.describe(b))
@@ -121,6 +120,8 @@ func (t *attempt) check(c settled, others []*index.Footprint) plan.Guard {
 	}
 	return plan.Guard{Source: source, Why: why, MayPanic: a.MayPanic() || b.MayPanic()}
 }
+
+func rootsDiffer(a, b *index.Footprint) plan.Expr { return plan.Format("%s != %s", a.Key(), b.Key()) }
 
 func (t *attempt) addClaims(conflicts []settled) {
 	for _, p := range t.parts {
@@ -138,7 +139,7 @@ func (t *attempt) addClaims(conflicts []settled) {
 
 // addClaim adds a claim. One to write covers one to read.
 func (p *part) addClaim(claim plan.Claim) {
-	i := slices.IndexFunc(p.Claims, func(other plan.Claim) bool { return other.Source == claim.Source })
+	i := slices.IndexFunc(p.Claims, func(other plan.Claim) bool { return other.Source.Equal(claim.Source) })
 	if i < 0 {
 		p.Claims = append(p.Claims, claim)
 	} else if claim.Write {
@@ -161,11 +162,11 @@ func (t *attempt) claim(a *touch, f *index.Footprint, kind guardKind) plan.Claim
 
 // describe returns a footprint in the user's words.
 func (t *attempt) describe(f *index.Footprint) string {
-	text := strings.NewReplacer(plan.Trips, "iterations", plan.Number, t.counterName()).Replace(f.String())
+	names := map[plan.Generated]string{plan.Trips: "iterations", plan.Number: t.counterName()}
 	if r, ok := t.loop.(*ast.RangeStmt); ok {
-		text = strings.ReplaceAll(text, plan.Range, types.ExprString(r.X))
+		names[plan.Range] = types.ExprString(r.X)
 	}
-	return text
+	return f.Description().Print(names)
 }
 
 // counterName returns a name for the number of an iteration that the user's code does not have.
@@ -189,7 +190,7 @@ func (t *attempt) underOneRoot(conflicts []settled) (rooted []settled) {
 		}
 		view := t.named(c.x.in)
 		r := &remedy{proof: "reach", guard: claimedRoot, a: view.Root(rootsX[0]), b: view.Root(rootsY[0])}
-		if !r.a.SameBase(r.b) || len(rooted) > 0 && r.a.Key() != rooted[0].a.Key() || !t.worthClaiming(r.a, r.b) || !t.canClaim(r) {
+		if !r.a.SameBase(r.b) || len(rooted) > 0 && !r.a.Key().Equal(rooted[0].a.Key()) || !t.worthClaiming(r.a, r.b) || !t.canClaim(r) {
 			return nil
 		}
 		x, y := effect.Rooted{Access: c.x.Access, Root: rootsX[0]}, effect.Rooted{Access: c.y.Access, Root: rootsY[0]}

@@ -34,7 +34,8 @@ type inspection struct {
 
 // An origin is a reference that the head can evaluate.
 type origin struct {
-	text, name       string
+	value            plan.Expr
+	name             string
 	varies, mayPanic bool
 }
 
@@ -77,7 +78,7 @@ func (x *inspection) claim(a *touch) bool {
 	}
 	x.claimed = append(x.claimed, a)
 	for _, f := range x.named(x.in).of(a) {
-		if text, ok := f.Span(); ok && f.Indexed() && f.Varies() && f.Spellable() && x.canEvaluate(text) {
+		if span, ok := f.Span(); ok && f.Indexed() && f.Varies() && f.Spellable() && x.canEvaluate(span) {
 			x.spans[a] = f
 			return true
 		}
@@ -120,12 +121,12 @@ func (x *inspection) originOf(o *effect.Object) (origin, bool) {
 	if o.Site != nil && o.Site.Kind == heap.Global && o.Site.Tag == nil {
 		obj := x.file.Pkg.Types.Scope().Lookup(o.Site.Name)
 		ok := obj != nil && obj.Pos() == o.Site.Pos && x.file.Sees(obj, x.guardPos()) && !x.redeclares(obj)
-		return origin{text: "&" + o.Site.Name, name: o.Site.Name}, ok
+		return origin{value: plan.Format("&%s", obj), name: o.Site.Name}, ok
 	}
 	for _, anchor := range o.Anchors {
 		if f := x.named(x.in).Root(anchor); anchor.Object == o && f != nil {
-			if text, ok := f.Reference(); ok && x.canEvaluate(text) {
-				return origin{text, x.describe(f), f.Varies(), f.MayPanic()}, true
+			if value, ok := f.Reference(); ok && x.canEvaluate(value) {
+				return origin{value, x.describe(f), f.Varies(), f.MayPanic()}, true
 			}
 		}
 	}
@@ -195,7 +196,7 @@ func (t *attempt) addInspections(conflicts []settled, region *plan.Region, resul
 		}
 		for _, p := range t.parts {
 			walk := x.plan(p)
-			if p.Walk != nil && walk != nil && (p.Walk.Paths != walk.Paths || !slices.Equal(p.Walk.From, walk.From)) {
+			if p.Walk != nil && walk != nil && (p.Walk.Paths != walk.Paths || !slices.EqualFunc(p.Walk.From, walk.From, sameStart)) {
 				return because(t.start, "write the loop for one type", "each instance of this generic code would need a walk of its own")
 			}
 			p.Walk = cmp.Or(p.Walk, walk)
@@ -211,6 +212,8 @@ func (t *attempt) addInspections(conflicts []settled, region *plan.Region, resul
 	}
 	return nil
 }
+
+func sameStart(a, b plan.Start) bool { return a.Node == b.Node && a.Source.Equal(b.Source) }
 
 // plan writes out the claims of one part, in the runtime's notation for paths.
 func (x *inspection) plan(p *part) *plan.Walk {
@@ -244,7 +247,7 @@ func (x *inspection) plan(p *part) *plan.Walk {
 	}
 	for i, o := range objects {
 		if from, ok := x.sources[o]; ok {
-			walk.From, names = append(walk.From, plan.Start{Node: i, Source: from.text, MayPanic: from.mayPanic}), appendNew(names, from.name)
+			walk.From, names = append(walk.From, plan.Start{Node: i, Source: from.value, MayPanic: from.mayPanic}), appendNew(names, from.name)
 		}
 		for _, w := range x.ways[o] {
 			add(follows, w.From, fmt.Sprintf("%s>%d", w.word(), i))

@@ -284,7 +284,7 @@ func (t *attempt) loopPlan(p *part) *plan.Loop {
 		return loop
 	}
 	for _, v := range p.Inputs {
-		loop.Bindings = append(loop.Bindings, plan.Binding{Var: v, Value: t.counting.values[v.Var]})
+		loop.Bindings = append(loop.Bindings, plan.Induction{Var: v, Value: t.counting.values[v.Var]})
 	}
 	if p.Inputs = nil; len(loop.Bindings) > 0 {
 		for _, v := range t.counting.uses {

@@ -27,12 +27,12 @@ func (c *candidate) newView(in *instance, names map[ssa.Value]index.Name) *view 
 		Inside:    func(v ssa.Value) bool { return in.computes(v) },
 		Stable:    func(f *effect.Frame, load ssa.Instruction) bool { return c.stable(in, f, load) },
 		Rewriters: func(f *effect.Frame, load ssa.Instruction) ([]*effect.Access, bool) { return c.rewriters(in, f, load) },
-		Global: func(g *ssa.Global) string {
+		Global: func(g *ssa.Global) types.Object {
 			obj := c.file.Pkg.Types.Scope().Lookup(g.Name())
 			if obj == nil || obj.Pos() != g.Pos() || !c.file.Sees(obj, c.start) || c.redeclares(obj) {
-				return ""
+				return nil
 			}
-			return g.Name()
+			return obj
 		},
 	})}
 }
@@ -74,7 +74,7 @@ func (c *candidate) names(in *instance, at *attempt) map[ssa.Value]index.Name {
 				continue
 			}
 			if r, ok := c.loop.(*ast.RangeStmt); ok && c.counting.operand && ref.Expr == ast.Unparen(r.X) && !ref.IsAddr {
-				names[ref.X] = index.Name{Text: plan.Range}
+				names[ref.X] = index.Name{Expr: plan.Of(plan.Range), Type: c.info.TypeOf(r.X)}
 			}
 			if _, named := names[ref.X]; !named {
 				if name, ok := c.nameOf(in, ref, at); ok {
@@ -92,7 +92,7 @@ func (c *candidate) nameOf(in *instance, ref *ssa.DebugRef, at *attempt) (index.
 	if _, isConst := ref.X.(*ssa.Const); v == nil || ref.IsAddr || isConst {
 		return index.Name{}, false
 	}
-	name := index.Name{Text: v.Name()}
+	name := index.Name{Expr: plan.Of(v), Type: v.Type()}
 	if !c.whole.has(v.Pos()) && c.assignedIn(v, c.whole) == nil {
 		return name, c.register(v) != nil && !in.computes(ref.X) && (at == nil || c.file.Sees(v, at.guardPos()))
 	}
@@ -123,7 +123,7 @@ func (c *candidate) nameAddresses(in *instance, names map[ssa.Value]index.Name) 
 	add := func(addr ssa.Value, name string) {
 		_, obj := c.file.Pkg.Types.Scope().Innermost(c.start).LookupParent(name, c.start)
 		if obj != nil && obj.Pos() == addr.Pos() && addr.Pos() != token.NoPos && !c.redeclares(obj) {
-			names[addr] = index.Name{Text: name, Address: true}
+			names[addr] = index.Name{Expr: plan.Of(obj), Type: obj.Type(), Address: true}
 		}
 	}
 	for _, fv := range in.fn.SSA.FreeVars {

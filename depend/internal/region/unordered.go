@@ -125,24 +125,24 @@ func (c *candidate) planItems(region *plan.Region) (why *plan.Reason) {
 	if r.Tok == token.ASSIGN {
 		return because(r.TokPos, "declare them with :=", "its range sets variables from outside")
 	}
-	key, value := plan.Number, plan.Range+"["+plan.Number+"]"
+	key, value := plan.Of(plan.Number), plan.Format("%s[%s]", plan.Range, plan.Number)
 	loop.Operand = true
 	switch t := c.info.TypeOf(r.X); source.Core(t).(type) {
 	case *types.Slice:
-		loop.Trips = plan.Runtime + ".Len(" + plan.Range + ")"
+		loop.Trips = plan.Format("%s.Len(%s)", plan.Runtime, plan.Range)
 	case *types.Array, *types.Pointer:
-		loop.Trips, loop.Operand = fmt.Sprint(arrayLen(t)), c.needsOperand()
+		loop.Trips, loop.Operand = plan.Of(arrayLen(t)), c.needsOperand()
 	case *types.Map:
-		s.OverMap, key, value = true, value+".Key", value+".Value"
+		s.OverMap, key, value = true, plan.Format("%s.Key", value), plan.Format("%s.Value", value)
 	default:
 		if !c.countable(r) {
 			return because(r.X.Pos(), "collect them in a slice first", "it ranges over items that come one at a time")
 		}
-		loop.Trips, key = plan.Runtime+".Count("+plan.Range+")", plan.Runtime+".Like("+plan.Range+", "+plan.Number+")"
+		loop.Trips, key = plan.Format("%s.Count(%s)", plan.Runtime, plan.Range), plan.Format("%s.Like(%s, %s)", plan.Runtime, plan.Range, key)
 	}
 	for i, e := range []ast.Expr{r.Key, r.Value} {
 		if v := source.VarOf(c.info, e); v != nil {
-			loop.Bindings = append(loop.Bindings, plan.Binding{Var: plan.Var{Var: v}, Value: []string{key, value}[i]})
+			loop.Bindings = append(loop.Bindings, plan.Induction{Var: plan.Var{Var: v}, Value: []plan.Expr{key, value}[i]})
 		}
 	}
 	return nil

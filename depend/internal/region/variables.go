@@ -94,6 +94,9 @@ func (t *attempt) findSaves(p *part, path []step, cut *plan.Cut) *plan.Reason {
 		rest = append(rest, level.Rest...)
 	}
 	nodes := t.undrawn(nodesOf(rest, cut.Calls...))
+	for _, level := range cut.Levels {
+		nodes = append(nodes, nodesOf(level.Consts)...) // one may be the length of an array
+	}
 	before := cut.Stmt.Pos()
 	if outermost := slices.IndexFunc(path[:len(path)-1], func(at step) bool { return source.LoopBody(at.stmt()) != nil }); outermost >= 0 {
 		before = path[outermost].stmt().End() // an earlier round of that loop may have run all of it
@@ -203,7 +206,7 @@ func (t *attempt) bodyNodes(p *part) []ast.Node {
 
 // findVariables lists the variables that come into a part's body from outside it.
 func (t *attempt) findVariables(p *part) *plan.Reason {
-	nodes := t.bodyNodes(p)
+	nodes := append(t.bodyNodes(p), nodesOf(p.Consts)...)
 	p.Inputs, p.Snapshots, p.Privates, p.Commits = nil, nil, nil, nil
 	var used []*types.Var
 	saved := map[*types.Var]bool{}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dave/dst"
 
+	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
 
@@ -28,12 +29,15 @@ func (rw *regionWriter) loop() stmts {
 	each := t.snapshots(rw.code("%s.Each(func(%s *%s.Batch[%s]) {\n%s\n})", rw.runner, rw.batch, rw.runtime, recordType, body))
 	parallel := slices.Concat(rw.code("type %s %s", recordType, rw.record.structType()), rw.begin("NewLoop["+recordType+"]"), each, run)
 
-	trips := rw.Loop.Trips
-	if trips == "" {
-		trips = rw.runtime + ".Unknown"
-	}
-	code := rw.choose(trips, parallel, "The iterations run in parallel, when there is enough work and a core is free.")
+	code := rw.choose(rw.tripCount(), parallel, "The iterations run in parallel, when there is enough work and a core is free.")
 	return rw.after(first, code)
+}
+
+func (rw *regionWriter) tripCount() string {
+	if rw.Loop.Trips.IsZero() {
+		return rw.runtime + ".Unknown"
+	}
+	return rw.source(rw.Loop.Trips)
 }
 
 // prelude returns the code for what the loop runs once. Each later copy of the loop starts from its results.
@@ -108,8 +112,10 @@ func (t *task) skipsTail() bool {
 
 // loopBody returns the loop over the iterations of one batch.
 func (t *task) loopBody() stmts {
-	code := append(t.list(t.Consts, t.inner), t.list(t.Part.Stmts, t.bodyContext())...)
-	var loopVars, headVars assignment
+	code, declaring := t.list(t.Part.Stmts, t.bodyContext()), t.inner
+	declaring.byRef = referenced(t.Inputs)
+	var loopVars assignment
+	var headVars []plan.Var
 	for _, b := range t.Loop.Bindings {
 		loopVars.declare(b.Var, t.source(b.Value))
 	}
@@ -117,10 +123,10 @@ func (t *task) loopBody() stmts {
 		if v.Scope == 0 {
 			loopVars.declare(v, t.slot(v))
 		} else {
-			headVars.declare(v, t.slot(v))
+			headVars = append(headVars, v)
 		}
 	}
-	code = t.scoped(t.privates(), t.scoped(t.assign(loopVars, ":="), append(t.assign(headVars, ":="), code...)))
+	code = t.scoped(t.privates(), t.scoped(t.assign(loopVars, ":="), append(t.redeclare(headVars, t.Consts, declaring), code...)))
 
 	begin := fmt.Sprintf("%s.Begin(%s)", t.batch, t.number)
 	if t.Watched {

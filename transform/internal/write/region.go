@@ -60,9 +60,9 @@ func (w *writer) region(r *plan.Region, ctx context) stmts {
 	return code
 }
 
-// source fills in the names that a plan leaves open.
-func (rw *regionWriter) source(text string) string {
-	return strings.NewReplacer(plan.Trips, rw.trips, plan.Range, rw.operand, plan.Number, rw.number).Replace(text)
+// source prints an expression of the plan.
+func (rw *regionWriter) source(e plan.Expr) string {
+	return e.Print(map[plan.Generated]string{plan.Runtime: rw.runtime, plan.Trips: rw.trips, plan.Range: rw.operand, plan.Number: rw.number})
 }
 
 // choose returns the if statement that picks the parallel code when it is safe and pays.
@@ -93,7 +93,7 @@ func (rw *regionWriter) choose(trips string, parallel stmts, summary ...string) 
 		original[len(original)-1].Decorations().After = dst.NewLine
 	}
 	code := rw.code("if %s, %s := %s, %s; %s {\n%s\n} else {\n%s\n}",
-		rw.site, rw.trips, rw.newSite(rw.Region), rw.source(trips), test, parallel, original)
+		rw.site, rw.trips, rw.newSite(rw.Region), trips, test, parallel, original)
 	return remark(rw.at(source.Unlabel(rw.Stmts[0]).Pos(), code), summary...)
 }
 

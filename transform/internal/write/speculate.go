@@ -40,10 +40,7 @@ func (rw *regionWriter) unordered() stmts {
 		each = rw.block(append(rw.assign(copies, ":="), each...))
 	}
 	turns := remark(rw.at(pos, rw.turns()), "The original loop runs what cannot be rolled back, and all where that is faster.")
-	if trips = rw.Loop.Trips; trips == "" {
-		trips = rw.runtime + ".Unknown"
-	}
-	code := rw.choose(trips, slices.Concat(parallel, each, turns), "The iterations run speculatively, in any order, when there is enough work.")
+	code := rw.choose(rw.tripCount(), slices.Concat(parallel, each, turns), "The iterations run speculatively, in any order, when there is enough work.")
 	return rw.after(first, code)
 }
 

@@ -173,31 +173,50 @@ func (t *task) stop(cut *plan.Cut, ctx context) stmts {
 func (t *task) tail(cut *plan.Cut) stmts {
 	ctx := t.inner
 	ctx.byRef, ctx.replaced = referenced(cut.Saves), t.withResults(cut.Calls)
-	restore := func(scope int) stmts {
-		var a assignment
-		for _, v := range cut.Saves {
-			if v.Scope == scope {
-				a.declare(v, t.slot(v))
-			}
-		}
-		if scope == plan.Outer {
-			return t.assign(a, "=")
-		}
-		return t.assign(a, ":=")
-	}
 	var code stmts
 	for k, level := range slices.Backward(cut.Levels) {
+		declared := t.redeclare(inScope(cut.Saves, 2*k+1), level.Consts, ctx)
 		if len(level.Rest) > 0 {
-			code = slices.Concat(restore(2*k+1), t.list(level.Consts, ctx), t.contained(code), t.list(level.Rest, ctx))
+			code = slices.Concat(declared, t.contained(code), t.list(level.Rest, ctx))
 		} else {
-			code = t.scoped(append(restore(2*k+1), t.list(level.Consts, ctx)...), code)
+			code = t.scoped(declared, code)
 		}
-		if code = t.scoped(restore(2*k), code); level.Breaks {
+		if code = t.scoped(t.restore(inScope(cut.Saves, 2*k), ":="), code); level.Breaks {
 			code = t.code("switch {\ndefault:\n%s\n}", code)
 		}
 	}
 	t.renameLabels(code)
-	return append(restore(plan.Outer), t.withConstants(code)...)
+	return append(t.restore(inScope(cut.Saves, plan.Outer), "="), t.withConstants(code)...)
+}
+
+func inScope(vars []plan.Var, scope int) []plan.Var {
+	return slices.DeleteFunc(slices.Clone(vars), func(v plan.Var) bool { return v.Scope != scope })
+}
+
+// restore takes variables out of the record.
+func (t *task) restore(vars []plan.Var, operator string) stmts {
+	var a assignment
+	for _, v := range vars {
+		a.declare(v, t.slot(v))
+	}
+	return t.assign(a, operator)
+}
+
+// redeclare declares variables and constants of one scope again. They keep their order, so that each name in
+// a constant means what it did.
+func (t *task) redeclare(vars []plan.Var, consts []ast.Stmt, ctx context) (code stmts) {
+	for _, decl := range consts {
+		var earlier, later []plan.Var
+		for _, v := range vars {
+			if v.Pos() < decl.Pos() {
+				earlier = append(earlier, v)
+			} else {
+				later = append(later, v)
+			}
+		}
+		code, vars = slices.Concat(code, t.restore(earlier, ":="), t.list([]ast.Stmt{decl}, ctx)), later
+	}
+	return append(code, t.restore(vars, ":=")...)
 }
 
 // tails returns the code that picks the right tail, or else runs the code for a body that ended.

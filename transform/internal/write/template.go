@@ -28,7 +28,7 @@ func (w *writer) code(format string, args ...any) stmts {
 			args[i], nodes = hole+strconv.Itoa(len(nodes)), append(nodes, arg)
 		}
 	}
-	text := strings.ReplaceAll(fmt.Sprintf(format, args...), plan.Runtime, w.runtime)
+	text := fmt.Sprintf(format, args...)
 	file, err := decorator.Parse("package p\n\nfunc _() {\n" + text + "\n}\n")
 	if err != nil {
 		panic(fmt.Errorf("%w in generated code: %s", err, text))
