@@ -76,6 +76,11 @@ func stuck(kind int, forever bool) (x uint64) {
 		for range make([]struct{}, math.MaxInt) {
 			x = x*3 + 1
 		}
+	case kind == 2:
+		queue := []struct{ bool }{{}}
+		for j := 0; j < len(queue); j++ {
+			queue = append(queue, queue[j])
+		}
 	default:
 		far := math.MinInt
 		for j := 0; far < 10; far++ {
@@ -203,7 +208,7 @@ func main() {
 	searchingIterator()
 	searchingClause()
 	searchingCall()
-	for kind := range 3 {
+	for kind := range 4 {
 		disguised(kind)
 	}
 	worklists()

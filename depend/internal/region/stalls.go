@@ -147,7 +147,7 @@ func (s *survey) note(f *heap.Func, n ast.Node) {
 	if body == nil {
 		return
 	}
-	found := stall{Node: n, unbounded: !isShort(info, n), yields: s.alwaysYields(f, body)}
+	found := stall{Node: n, unbounded: !isShort(info, n) || mayRecede(info, n, f.SSA.Syntax()), yields: s.alwaysYields(f, body)}
 	if !found.yields {
 		s.loops++
 	}
@@ -198,7 +198,7 @@ func mayLoop(info *types.Info, n ast.Node) bool {
 	return callee == nil || callee.Pkg().Path() != "math" && callee.Pkg().Path() != "math/bits"
 }
 
-// isShort reports whether a loop surely has no more rounds than a small constant, or than fit in memory.
+// isShort reports whether a loop surely has no more rounds than a small constant or a length.
 func isShort(info *types.Info, n ast.Node) bool {
 	if r, ok := n.(*ast.RangeStmt); ok {
 		return takesMemory(info.TypeOf(r.X)) || isSmall(info, r.X)
@@ -226,6 +226,36 @@ func isShort(info *types.Info, n ast.Node) bool {
 		!slices.ContainsFunc(nodesOf(loop.Body.List), func(n ast.Node) bool {
 			return slices.ContainsFunc(source.Assigned(n), func(e ast.Expr) bool { return source.VarOf(info, e) == v })
 		})
+}
+
+// mayRecede reports whether a for statement runs up to the length of something that it may make longer.
+func mayRecede(info *types.Info, n, function ast.Node) bool {
+	loop, ok := n.(*ast.ForStmt)
+	if !ok {
+		return false
+	}
+	body := nodesOf(loop.Body.List)
+	for length := range ast.Preorder(loop.Cond) {
+		if !source.IsBuiltinCall(info, length, "len") || info.Types[length.(ast.Expr)].Value != nil {
+			continue
+		}
+		operand := length.(*ast.CallExpr).Args[0]
+		v := source.VarOf(info, operand)
+		_, isMap := source.Core(info.TypeOf(operand)).(*types.Map)
+		private := v != nil && !isMap && source.Within(v.Pos(), function) && !source.Addressed(info, function)[v].IsValid()
+		lengthens := func(target ast.Expr) bool {
+			if t := info.TypeOf(target); !private && t != nil {
+				return isMap || !hasBasicInfo(t, types.IsNumeric|types.IsBoolean)
+			}
+			return v != nil && source.VarOf(info, target) == v
+		}
+		if slices.ContainsFunc(body, func(n ast.Node) bool {
+			return !private && mayLoop(info, n) || slices.ContainsFunc(source.Assigned(n), lengthens)
+		}) || slices.ContainsFunc(slices.Collect(ast.Preorder(operand)), func(n ast.Node) bool { return mayLoop(info, n) }) {
+			return true
+		}
+	}
+	return false
 }
 
 // isSmall reports whether an integer is a small constant or a length, or the sum or difference of such.
