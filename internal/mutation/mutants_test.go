@@ -31,6 +31,10 @@ var mutants = []mutant{
 	{"flow: a join restores everything", "internal/flow/bits.go", "spoiled", "return nil", "./internal/flow"},
 	{"fuse: nothing is fused", region + "fusion.go", "partedProduct", "return nil, false", "./cmd/parc -run=Fus"},
 	{"parts: later writes may be seen", region + "attempt.go", "speculative", "return nil", "exits"},
+	{"parts: an init statement does nothing", region + "counting.go", "needsInit", "return false", "first"},
+	{"parts: a call changes no operand", region + "operands.go", "changes", "return false", "first"},
+	{"parts: no sender can tell", region + "sender.go", "hasMuteSender", "return true", "receiving"},
+	{"parts: tails are never late", region + "input.go", "checkLateTails", "return nil", "receiving"},
 	{"parts: no variable is carried", region + "attempt.go", "carried", "return nil", "parts"},
 
 	{"lockset: every lock is held", lockset + "state.go", "holds", "return true", "unordered_locks"},

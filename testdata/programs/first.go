@@ -80,13 +80,13 @@ func operands(from int, done chan bool) {
 		logf("at %d", x)
 		sum = sum*31 + churn(uint64(x), 3000)
 	}
-	f, i := newFilter(), 0
+	f, i := newFilter(), uint8(0)
 	//par:task // want parallel
 	for key := range f.keys() {
 		sum += churn(f.dst[key], 3000)
 	}
 	//par:task // want parallel
-	for i = range len(f.keys()) + 4 {
+	for i = range 4 << len(f.keys()) {
 		sum = sum*31 + churn(uint64(i), 3000)
 	}
 	fmt.Println(sum, i)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 
@@ -43,10 +44,13 @@ func (rw *regionWriter) tripCount() string {
 // prelude returns the code for what the loop runs once. Each later copy of the loop starts from its results.
 func (rw *regionWriter) prelude() stmts {
 	if rw.Loop.Operand {
-		x := rw.Loop.Stmt.(*ast.RangeStmt).X
-		code := rw.code("%s := %s", rw.operand, rw.copy(x, rw.inner).(dst.Expr))
-		rw.inner.replaced[x] = []string{rw.operand}
-		return code
+		loop := rw.Loop.Stmt.(*ast.RangeStmt)
+		x, t := rw.copy(loop.X, rw.inner).(dst.Expr), rw.info.TypeOf(loop.X)
+		rw.inner.replaced[loop.X] = []string{rw.operand}
+		if _, isBasic := t.Underlying().(*types.Basic); isBasic && loop.Tok == token.ASSIGN && rw.file.Spellable(t, rw.start) != nil {
+			return rw.code("var %s %s = %s", rw.operand, rw.typeName(t, rw.start), x) // 1<<n has the type of the key
+		}
+		return rw.code("%s := %s", rw.operand, x)
 	}
 	if !rw.Loop.Init {
 		return nil
