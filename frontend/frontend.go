@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/token"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -20,16 +21,17 @@ import (
 
 // Config says what to load, in the go command's terms.
 type Config struct {
-	Dir      string
-	Patterns []string
-	Flags    []string          // build flags that select files, such as -tags and -overlay
-	Env      []string          // more variables for the go command
-	Overlay  map[string][]byte // the contents that such an overlay gives to files
-	Tests    bool              // load the packages' tests too
-	Library  bool              // code that parc does not see may call the main package
-	Generate bool              // the output is for one package by itself, and for any caller
-	Trimpath bool
-	AllLoops bool // make an implied task of each loop in the named packages
+	Dir           string
+	Patterns      []string
+	Flags         []string          // build flags that select files, such as -tags and -overlay
+	Env           []string          // more variables for the go command
+	Overlay       map[string][]byte // the contents that such an overlay gives to files
+	Tests         bool              // load the packages' tests too
+	Library       bool              // code that parc does not see may call the main package
+	Generate      bool              // the output is for one package by itself, and for any caller
+	Trimpath      bool
+	TunesInlining bool // a flag may change what the compiler inlines
+	AllLoops      bool // make an implied task of each loop in the named packages
 
 	GOARCH, GOAMD64, GOVERSION string
 }
@@ -58,7 +60,7 @@ func (in *Inputs) MayHaveTasks() bool { return in.listing.Any(annotate.MayHold) 
 // Describe adds to a key all that Load depends on, and returns false if it cannot.
 func (in *Inputs) Describe(key cache.Key) bool {
 	c := in.config
-	key.Add(c.Dir, c.Tests, c.Library, c.Generate, c.Trimpath, c.AllLoops, c.GOAMD64, mainModule(c.Dir, nil))
+	key.Add(c.Dir, c.Tests, c.Library, c.Generate, c.Trimpath, c.AllLoops, c.GOAMD64, in.tunesInlining(), mainModule(c.Dir, nil))
 	return in.listing.Describe(key)
 }
 
@@ -66,6 +68,7 @@ func (in *Inputs) Describe(key cache.Key) bool {
 func (in *Inputs) Load() (*source.Program, error) {
 	config, listing := in.config, in.listing
 	prog := &source.Program{Fset: token.NewFileSet(), GoRelease: config.GOVERSION, Fuses: fuses(config), MergesLoads: config.GOARCH == "amd64"}
+	prog.TunesInlining = in.tunesInlining()
 	if len(listing.Roots) == 0 {
 		return nil, fmt.Errorf("no packages match %s", strings.Join(config.Patterns, " "))
 	}
@@ -138,6 +141,14 @@ func excuseDownloaded(prog *source.Program, superseded map[string]string) {
 	for _, t := range prog.Tasks {
 		t.Require = t.Require && t.File.Pkg.Version == ""
 	}
+}
+
+// tunesInlining also looks for the profile that go uses unasked.
+func (in *Inputs) tunesInlining() bool {
+	return in.config.TunesInlining || slices.ContainsFunc(in.listing.Roots, func(root *load.Listed) bool {
+		_, err := os.Stat(filepath.Join(root.Dir, "default.pgo"))
+		return err == nil
+	})
 }
 
 // fuses reports whether the compiler turns x*y + z into one instruction on the target.

@@ -23,7 +23,7 @@ func list(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config) (inputs 
 func listOriginals(inv *gocmd.Invocation, env gocmd.Env, config frontend.Config) (inputs *frontend.Inputs, remove func(), err error) {
 	config.Dir, config.Patterns = inv.Dir, inv.Patterns
 	config.GOARCH, config.GOAMD64, config.GOVERSION = env.GOARCH, env.GOAMD64, env.GOVERSION
-	config.Trimpath = inv.Trimpath
+	config.Trimpath, config.TunesInlining = inv.Trimpath, inv.TunesInlining
 	config.Library = slices.Contains([]string{"plugin", "shared", "c-shared", "c-archive"}, inv.BuildMode)
 	for { // since an original may import packages that have output too
 		if config.Overlay, err = inv.Overlaid(); err != nil {

@@ -29,7 +29,7 @@ var mutants = []mutant{
 	{"cancel: a yes always ends the loop", "depend/internal/cancel/cancel.go", "Leaves", "return true", "contexts"},
 	{"cancel: bodies may always ask", region + "contexts.go", "checkAsking", `return ""`, "contexts_ordered"},
 	{"flow: a join restores everything", "internal/flow/bits.go", "spoiled", "return nil", "./internal/flow"},
-	{"fuse: nothing is fused", region + "fusion.go", "partedProduct", "return nil, false", "./cmd/parc -run=Fus"},
+	{"fuse: nothing is fused", region + "fusion.go", "partedProduct", "return nil, 0", "./cmd/parc -run=Fus"},
 	{"parts: later writes may be seen", region + "attempt.go", "speculative", "return nil", "exits"},
 	{"parts: an init statement does nothing", region + "counting.go", "needsInit", "return false", "first"},
 	{"parts: a call changes no operand", region + "operands.go", "changes", "return false", "first"},

@@ -15,14 +15,15 @@ import (
 
 // A Program is the packages of one go command.
 type Program struct {
-	Fset        *token.FileSet
-	Packages    []*Package // those outside the standard library
-	Tasks       []*Task    // in source order
-	Heap        heap.Program
-	Module      Module // where the runtime goes
-	GoRelease   string // of the go command
-	Fuses       bool   // the target's compiler may fuse x*y + z
-	MergesLoads bool   // but not where it can load z as part of the sum
+	Fset          *token.FileSet
+	Packages      []*Package // those outside the standard library
+	Tasks         []*Task    // in source order
+	Heap          heap.Program
+	Module        Module // where the runtime goes
+	GoRelease     string // of the go command
+	Fuses         bool   // the target's compiler may fuse x*y + z
+	MergesLoads   bool   // but not where it can load z as part of the sum
+	TunesInlining bool   // a profile or a flag may change what it inlines
 
 	indexFiles sync.Once
 	files      map[*token.File]*File

@@ -1,14 +1,14 @@
-// Package fuse predicts where the Go compiler may fuse a floating-point product with a sum.
+// Package fuse finds the floating-point products that the Go compiler may fuse with a sum.
 //
-// It follows what the compiler can see through: local variables and structs, stores that a load
-// follows closely, constant conditions, and calls small enough to inline. It errs towards "may".
+// It does not say what the compiler will do. It takes every call for inlined unless that is impossible,
+// and every value that may be a copy of a product for one: through variables, fields, results, branches
+// and memory. Only an explicit conversion, a call that cannot be inlined and the way round a loop stop
+// a product. Code whose fusions all stay in one piece is rounded alike, whichever of them are real.
 package fuse
 
 import (
-	"go/ast"
 	"go/token"
 	"go/types"
-	"iter"
 	"slices"
 	"strings"
 
@@ -19,336 +19,181 @@ import (
 	"github.com/parc/parc/internal/source"
 )
 
-// inlineLimit is a size, in SSA instructions, above which the compiler surely does not inline.
-const inlineLimit = 160
-
 // A Model answers for one program.
 type Model struct {
-	prog     *source.Program
-	facts    effect.Facts
-	products map[*ssa.Function]map[ssa.Value]bool // and the values made of them without rounding
-	summing  map[*ssa.Parameter]bool
+	prog   *source.Program
+	facts  effect.Facts
+	bodies map[*ssa.Function]*body
+	trees  map[*ssa.Function]*tree
 }
 
 // New returns the model of a program.
 func New(prog *source.Program, facts effect.Facts) *Model {
-	return &Model{prog, facts, map[*ssa.Function]map[ssa.Value]bool{}, map[*ssa.Parameter]bool{}}
+	if prog.Fuses {
+		openMath(facts)
+	}
+	return &Model{prog, facts, map[*ssa.Function]*body{}, map[*ssa.Function]*tree{}}
 }
 
-func instructions(fn *ssa.Function) iter.Seq[ssa.Instruction] {
-	return func(yield func(ssa.Instruction) bool) {
-		for _, block := range fn.Blocks {
-			for _, instr := range block.Instrs {
-				if !yield(instr) {
-					return
-				}
+// openMath builds the packages of arithmetic, whose source the heap analyses have no need of.
+func openMath(facts effect.Facts) {
+	if instances := facts.Instances(); len(instances) > 0 {
+		for _, pkg := range instances[0].SSA.Prog.AllPackages() {
+			if path := pkg.Pkg.Path(); path == "math" || strings.HasPrefix(path, "math/") {
+				pkg.Build()
 			}
 		}
 	}
 }
 
-// inlinee returns the function that the compiler may put in place of a call, or nil.
-func inlinee(call *ssa.Call) *ssa.Function {
-	callee := call.Call.StaticCallee()
-	if box, ok := call.Call.Value.(*ssa.MakeInterface); ok {
-		callee = call.Parent().Prog.LookupMethod(box.X.Type(), call.Call.Method.Pkg(), call.Call.Method.Name())
-	}
-	if callee == nil || callee.Blocks == nil || isNoinline(callee) {
-		return nil
-	}
-	size := 0
-	for instr := range instructions(callee) {
-		switch instr.(type) {
-		case *ssa.Defer, *ssa.Go:
-			return nil
-		case *ssa.DebugRef, *ssa.Phi:
-		default:
-			if instr.Pos().IsValid() {
-				size++
-			}
-		}
-	}
-	if size > inlineLimit {
-		return nil
-	}
-	return callee
+// A Fusion is a product and a sum that may become one instruction, as one function sees them.
+type Fusion struct {
+	Product, Sum ssa.Instruction // or the calls that they are in
+	Carriers     []ssa.Value     // that hold the product on its way, or are the address of where it is
+	// Inputs are the values of which it matters what the compiler knows. It folds a product of constants,
+	// drops a branch that it can decide, and inlines a function value that it can see.
+	Inputs        []ssa.Value
+	Branches      []ssa.Instruction // of which a copy with one way left out may fuse otherwise
+	ThroughMemory bool              // it takes the compiler to answer a load from a store
+
+	frames []*frame // that have a part in it
 }
 
-func isNoinline(fn *ssa.Function) bool {
-	decl, _ := fn.Syntax().(*ast.FuncDecl)
-	return decl != nil && decl.Doc != nil && slices.ContainsFunc(decl.Doc.List, func(c *ast.Comment) bool { return c.Text == "//go:noinline" })
+// In returns the fusions of a function, with all that may be inlined in it.
+func (m *Model) In(fn *ssa.Function) []*Fusion {
+	if m.trees[fn] == nil {
+		m.trees[fn] = m.newTree(fn)
+		m.trees[fn].findFusions()
+	}
+	return m.trees[fn].fusions
 }
 
-// arguments yields the arguments of a call that may be inlined, with the parameters that they become.
-func arguments(call *ssa.Call) iter.Seq2[ssa.Value, *ssa.Parameter] {
-	return func(yield func(ssa.Value, *ssa.Parameter) bool) {
-		if callee := inlinee(call); callee != nil {
-			params := callee.Params[len(callee.Params)-len(call.Call.Args):]
-			for i, arg := range call.Call.Args {
-				if !yield(arg, params[i]) {
-					return
-				}
-			}
-		}
-	}
-}
-
-func hasFloat(t types.Type) bool {
-	switch t := t.Underlying().(type) {
-	case *types.Basic:
-		return t.Info()&(types.IsFloat|types.IsComplex) != 0
-	case *types.Array:
-		return hasFloat(t.Elem())
-	case *types.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f *types.Var) bool { return hasFloat(f.Type()) })
-	case *types.Tuple:
-		return slices.ContainsFunc(slices.Collect(t.Variables()), func(v *types.Var) bool { return hasFloat(v.Type()) })
-	}
-	return false
-}
-
-// IsProduct reports whether v is an unrounded product, or a call that may be inlined to return or
-// store one.
-func (m *Model) IsProduct(v ssa.Value) bool {
-	switch v := v.(type) {
-	case *ssa.BinOp:
-		_, folds := Constant(v)
-		return v.Op == token.MUL && hasFloat(v.Type()) && !folds && !m.isRounded(v)
-	case *ssa.Call:
-		return m.returnsProduct(v) || m.storesProduct(v)
-	}
-	return false
-}
-
-func (m *Model) returnsProduct(call *ssa.Call) bool {
-	if callee := inlinee(call); callee != nil && hasFloat(call.Type()) {
-		for instr := range instructions(callee) {
-			if ret, ok := instr.(*ssa.Return); ok && slices.ContainsFunc(ret.Results, m.holdsProduct) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func (m *Model) storesProduct(call *ssa.Call) bool {
-	if callee := inlinee(call); callee != nil {
-		for instr := range instructions(callee) {
-			store, ok := instr.(*ssa.Store)
-			if ok && variableOf(store.Addr) == nil && len(store.Block().Succs) == 0 && m.holdsProduct(store.Val) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// holdsProduct reports whether v is a product or is made of one without rounding.
-func (m *Model) holdsProduct(v ssa.Value) bool {
-	fn := v.Parent()
-	if fn == nil || !hasFloat(v.Type()) {
-		return false
-	}
-	if m.products[fn] == nil {
-		m.products[fn] = map[ssa.Value]bool{}
-		for instr := range instructions(fn) {
-			if product, ok := instr.(ssa.Value); ok && m.IsProduct(product) {
-				for _, same := range m.copiesOf(product) {
-					m.products[fn][same] = true
-				}
-			}
-		}
-	}
-	return m.products[fn][v]
-}
-
-// isRounded reports whether a product is the operand of a conversion, which go/ssa leaves out.
-func (m *Model) isRounded(product *ssa.BinOp) bool {
-	file := m.prog.FileAt(product.Pos())
-	if file == nil || product.Parent().Syntax() == nil {
-		return false
-	}
-	for n := range ast.Preorder(product.Parent().Syntax()) {
-		if call, ok := n.(*ast.CallExpr); ok && file.Pkg.Info.Types[call.Fun].IsType() {
-			if operand, ok := ast.Unparen(call.Args[0]).(*ast.BinaryExpr); ok && operand.OpPos == product.Pos() {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// copiesOf returns v and the values that the compiler can see to be v, its negation, or made of it.
-func (m *Model) copiesOf(v ssa.Value) []ssa.Value {
-	copies := []ssa.Value{v}
-	add := func(more ...ssa.Value) {
-		for _, same := range more {
-			if hasFloat(same.Type()) && !slices.Contains(copies, same) {
-				copies = append(copies, same)
-			}
-		}
-	}
-	if call, ok := v.(*ssa.Call); ok && m.storesProduct(call) {
-		add(loadsAfter(call, nil)...)
-	}
-	for i := 0; i < len(copies); i++ {
-		for _, use := range *copies[i].Referrers() {
-			switch use := use.(type) {
-			case *ssa.UnOp, *ssa.ChangeType, *ssa.Extract, *ssa.Field, *ssa.Index:
-				add(use.(ssa.Value))
-			case *ssa.Phi:
-				if branch, ok := last(use.Block().Idom()).(*ssa.If); ok && isKnown(branch.Cond) && !strings.HasPrefix(use.Block().Comment, "rangeint") {
-					add(use)
-				}
-			case *ssa.Call:
-				if _, isBuiltin := use.Call.Value.(*ssa.Builtin); isBuiltin || returnsArgument(use, copies[i]) {
-					add(use)
-				}
-			case *ssa.Store:
-				add(loadsAfter(use, use.Addr)...)
-			}
-		}
-	}
-	return copies
-}
-
-func last(block *ssa.BasicBlock) ssa.Instruction { return block.Instrs[len(block.Instrs)-1] }
-
-func returnsArgument(call *ssa.Call, v ssa.Value) bool {
-	for arg, param := range arguments(call) {
-		if arg == v && slices.ContainsFunc(*param.Referrers(), func(use ssa.Instruction) bool {
-			switch use.(type) {
-			case *ssa.Return, *ssa.Store, *ssa.Field, *ssa.UnOp:
-				return true
-			}
-			return false
-		}) {
-			return true
-		}
-	}
-	return false
-}
-
-// loadsAfter returns the loads that the compiler may answer from a store, whose address is nil if it
-// is inside a call: any load of the same local variable, or one that follows before another call.
-func loadsAfter(store ssa.Instruction, addr ssa.Value) (loads []ssa.Value) {
-	if variable := variableOf(addr); variable != nil {
-		for instr := range instructions(store.Parent()) {
-			if load, ok := instr.(*ssa.UnOp); ok && load.Op == token.MUL && variableOf(load.X) == variable {
-				loads = append(loads, load)
-			}
-		}
-	}
-	block := store.Block()
-	following := slices.Clone(block.Instrs[slices.Index(block.Instrs, store)+1:])
-	for _, succ := range block.Succs {
-		if len(succ.Preds) == 1 {
-			following = append(following, succ.Instrs...)
-		}
-	}
-	for _, instr := range following {
-		switch instr := instr.(type) {
-		case *ssa.UnOp:
-			if instr.Op == token.MUL && (addr == nil || types.Identical(instr.X.Type(), addr.Type())) {
-				loads = append(loads, instr)
-			}
-		case *ssa.Call:
-			if callee := inlinee(instr); callee != nil && len(callee.Blocks) == 1 && variableOf(addr) == nil {
-				loads = append(loads, instr) // a getter
-			}
-		}
-	}
-	return loads
-}
-
-func variableOf(addr ssa.Value) *ssa.Alloc {
-	for {
-		field, ok := addr.(*ssa.FieldAddr)
-		if !ok {
-			variable, _ := addr.(*ssa.Alloc)
-			return variable
-		}
-		addr = field.X
-	}
-}
-
-// Sums returns the additions of v, and the calls that may be inlined to give one.
-func (m *Model) Sums(v ssa.Value) (sums []ssa.Instruction) {
-	for _, same := range m.copiesOf(v) {
-		for _, use := range *same.Referrers() {
-			switch use := use.(type) {
+func (t *tree) findFusions() {
+	for _, f := range t.frames {
+		for instr := range f.instructions {
+			var addends []node
+			switch instr := instr.(type) {
 			case *ssa.BinOp:
-				if isSum(use) {
-					sums = append(sums, use)
+				if (instr.Op == token.ADD || instr.Op == token.SUB) && isFloat(instr.Type()) {
+					addends = []node{{instr.X, f, ""}, {instr.Y, f, ""}}
 				}
 			case *ssa.Call:
-				for arg, param := range arguments(use) {
-					if arg == same && m.isSummed(param) {
-						sums = append(sums, use)
+				if t.callees(instr, f).unread {
+					for _, arg := range instr.Call.Args {
+						addends = append(addends, floatsIn(node{arg, f, ""})...)
 					}
 				}
 			}
+			t.fuseWith(instr, f, addends)
 		}
 	}
-	return sums
 }
 
-// ThroughMemory reports whether an instruction is a product that gets to a sum only if the compiler
-// answers a load from a store. Whether it does is too delicate to reproduce.
-func (m *Model) ThroughMemory(instr ssa.Instruction) bool {
-	v, ok := instr.(ssa.Value)
-	if !ok || !m.IsProduct(v) {
-		return false
+// fuseWith adds the fusions of one sum.
+func (t *tree) fuseWith(sum ssa.Instruction, f *frame, addends []node) {
+	users := map[node][]node{}
+	var products []node
+	for n := range closure(addends, t.passedOn) {
+		if t.isProduct(n) {
+			products = append(products, n)
+		}
+		for _, from := range t.passedOn(n) {
+			users[from] = append(users[from], n)
+		}
 	}
-	return slices.ContainsFunc(m.copiesOf(v), func(same ssa.Value) bool {
-		load, isLoad := same.(*ssa.UnOp)
-		call, isCall := same.(*ssa.Call)
-		isGetter := isCall && same != v && !slices.ContainsFunc(call.Call.Args, m.holdsProduct)
-		return (isGetter || isLoad && load.Op == token.MUL && variableOf(load.X) == nil) && len(m.Sums(same)) > 0
+	for _, product := range products {
+		fusion := &Fusion{Product: product.top(product.value.(ssa.Instruction)), Sum: f.top(sum)}
+		inputs := t.foldedInputs(product, len(products) > 1)
+		fusion.frames = []*frame{f}
+		for n := range closure([]node{product}, func(n node) []node { return users[n] }) {
+			fusion.note(&fusion.Carriers, t.withVariable(n)...)
+			fusion.ThroughMemory = fusion.ThroughMemory || n != product && t.isFromMemory(n)
+			inputs = append(inputs, t.deciders(n)...)
+			fusion.noteBranches(t.branches(n))
+		}
+		for _, factor := range t.madeFrom(product) {
+			if slices.ContainsFunc(t.copies(factor), func(n node) bool { return t.constantsOf(n) != nil }) {
+				fusion.noteBranches(t.branches(factor))
+			}
+		}
+		for _, part := range fusion.frames {
+			for ; part.parent != nil && !fusion.within(part); part = part.parent {
+				inputs = append(inputs, part.namedBy...)
+			}
+		}
+		fusion.note(&fusion.Inputs, inputs...)
+		t.fusions = append(t.fusions, fusion)
+	}
+}
+
+// note adds to a list the values that some nodes have in the outermost function.
+func (u *Fusion) note(list *[]ssa.Value, nodes ...node) {
+	for _, n := range nodes {
+		if !slices.Contains(u.frames, n.frame) {
+			u.frames = append(u.frames, n.frame)
+		}
+		if n.parent == nil && !slices.Contains(*list, n.value) {
+			*list = append(*list, n.value)
+		}
+	}
+}
+
+func (u *Fusion) noteBranches(branches []branch) {
+	for _, b := range branches {
+		if b.frame.parent == nil {
+			u.Branches = append(u.Branches, b.block.Instrs[len(b.block.Instrs)-1])
+		}
+	}
+}
+
+func (u *Fusion) within(f *frame) bool {
+	return !slices.ContainsFunc(u.frames, func(part *frame) bool { return !part.isIn(f) })
+}
+
+// crosses reports whether a fusion rests on the inlining of a function that passes a test.
+func (u *Fusion) crosses(test func(*ssa.Function) bool) bool {
+	return slices.ContainsFunc(u.frames, func(f *frame) bool {
+		for ; f.parent != nil; f = f.parent {
+			if test(f.fn) && !u.within(f) {
+				return true
+			}
+		}
+		return false
 	})
 }
 
-func isSum(op *ssa.BinOp) bool {
-	return (op.Op == token.ADD || op.Op == token.SUB) && hasFloat(op.Type())
-}
-
-func (m *Model) isSummed(p *ssa.Parameter) bool {
-	if _, known := m.summing[p]; !known {
-		m.summing[p] = false
-		m.summing[p] = hasFloat(p.Type()) && len(m.Sums(p)) > 0
-	}
-	return m.summing[p]
-}
-
-// Operands yields, by number, the operands of an instruction that may become those of a fused one.
-func (m *Model) Operands(instr ssa.Instruction) iter.Seq2[int, ssa.Value] {
-	var operands []ssa.Value
-	switch instr := instr.(type) {
-	case *ssa.BinOp:
-		if isSum(instr) && (m.holdsProduct(instr.X) || m.holdsProduct(instr.Y)) || m.IsProduct(instr) && len(m.Sums(instr)) > 0 {
-			operands = []ssa.Value{instr.X, instr.Y}
-		}
-	case *ssa.Call:
-		if callee := inlinee(instr); callee != nil && (m.hasProduct(callee) || slices.ContainsFunc(instr.Call.Args, m.holdsProduct)) {
-			operands = instr.Call.Args
-		}
-	}
-	return func(yield func(int, ssa.Value) bool) {
-		for i, v := range operands {
-			if hasFloat(v.Type()) && !m.holdsProduct(v) && !yield(i, v) {
-				return
+// Disturbed returns a product that may be fused otherwise once f has more code in it, or nil. That can
+// change what is inlined in f, whether f is inlined, and so whether its callers are.
+func (m *Model) Disturbed(f *heap.Func) ssa.Instruction {
+	if m.prog.TunesInlining || m.mayBeBig(f.SSA) {
+		for _, fusion := range m.In(f.SSA) {
+			if fusion.crosses(func(*ssa.Function) bool { return true }) {
+				return fusion.Product
 			}
 		}
 	}
-}
-
-func (m *Model) hasProduct(fn *ssa.Function) bool {
-	for instr := range instructions(fn) {
-		if v, ok := instr.(ssa.Value); ok && m.holdsProduct(v) {
-			return true
+	changed := map[*ssa.Function]bool{}
+	callers := slices.Collect(closure([]*heap.Func{f}, func(g *heap.Func) (callers []*heap.Func) {
+		if g.SSA != nil && !m.mayInline(g.SSA) {
+			return nil
+		}
+		changed[g.SSA] = true
+		for _, call := range m.facts.Callers(g) {
+			callers = append(callers, call.Func)
+		}
+		return callers
+	}))
+	for _, caller := range callers {
+		if caller.Kind == heap.Model {
+			continue
+		}
+		for _, fusion := range m.In(caller.SSA) {
+			if fusion.crosses(func(fn *ssa.Function) bool { return changed[fn] }) {
+				return fusion.Product
+			}
 		}
 	}
-	return false
+	return nil
 }
 
 // IsMergedLoad reports whether the compiler would fold the load of an addend into the sum.
@@ -370,21 +215,29 @@ func IsMergedLoad(addend ssa.Value, sum ssa.Instruction) bool {
 	})
 }
 
-// WithCallers returns a call of f across which a product is fused only if f is inlined, or nil.
-func (m *Model) WithCallers(f *heap.Func) ssa.Value {
-	for _, in := range m.facts.Callers(f) {
-		call, ok := in.SSA.(*ssa.Call)
-		if !ok {
-			continue
+// HasFloat reports whether a value of the type has a floating-point number in it.
+func HasFloat(t types.Type) bool {
+	return isFloat(t) || slices.ContainsFunc(partsOf(t), HasFloat)
+}
+
+func isFloat(t types.Type) bool {
+	basic, ok := t.Underlying().(*types.Basic)
+	return ok && basic.Info()&(types.IsFloat|types.IsComplex) != 0
+}
+
+// partsOf returns the types of the fields of a struct or a tuple. All elements of an array are one part.
+func partsOf(t types.Type) (parts []types.Type) {
+	switch t := t.Underlying().(type) {
+	case *types.Array:
+		return []types.Type{t.Elem()}
+	case *types.Struct:
+		for field := range t.Fields() {
+			parts = append(parts, field.Type())
 		}
-		if m.returnsProduct(call) && len(m.Sums(call)) > 0 {
-			return call
-		}
-		for arg, param := range arguments(call) {
-			if m.holdsProduct(arg) && m.isSummed(param) {
-				return call
-			}
+	case *types.Tuple:
+		for v := range t.Variables() {
+			parts = append(parts, v.Type())
 		}
 	}
-	return nil
+	return parts
 }

@@ -1,120 +1,146 @@
 package region
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
+	"iter"
 	"slices"
-	"strconv"
 
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/depend/internal/fuse"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
 )
 
 // On some targets the compiler fuses a product with the sum that uses it, and skips one rounding. It
-// does so across statements and inlined calls, but not through a task's record or a closure. So a
-// product and its sum must stay on one side of each boundary that the plan makes.
+// does so across statements and inlined calls, but not through a task's record or a closure. So each
+// fusion that there may be must stay on one side of every boundary that the plan makes, with all that
+// the compiler knows about it.
 
 const fusionHint = "wrap the product in float64(...), which fixes its rounding"
 
-// settle runs divide until no product is parted from its sum, forcing such products into the tail.
+func mayFuse(product ssa.Instruction, how string) *plan.Reason {
+	return because(product.Pos(), fusionHint, "on this target the product here may be fused with a sum %s", how)
+}
+
+// settle runs divide until no fusion is parted, forcing code into the tail for that.
 func (t *attempt) settle(divide func() *plan.Reason) *plan.Reason {
 	for {
 		if why := divide(); why != nil || !t.prog.Fuses || t.loop == nil && len(t.parts) < 2 {
 			return why
 		}
-		product, movable := t.partedProduct()
-		if product == nil {
-			return nil
-		}
-		why := because(product.Pos(), fusionHint, "on this target the product here may be fused with a sum in another part of the task")
-		if !movable || t.forced[product.Pos()] != nil {
+		why, move := t.partedProduct()
+		if !move.IsValid() || t.forced[move] != nil {
 			return why
 		}
-		t.forced[product.Pos()] = why
+		t.forced[move] = why
 	}
 }
 
-// operatorPos returns the position that go/ssa gives to an operation or call.
+// operatorPos returns the position that go/ssa gives to an operation or call, or that of a statement.
 func operatorPos(n ast.Node) token.Pos {
 	switch n := n.(type) {
 	case *ast.BinaryExpr:
 		return n.OpPos
 	case *ast.CallExpr:
 		return n.Lparen
-	case *ast.AssignStmt:
+	case ast.Stmt:
 		return n.Pos()
 	}
 	return token.NoPos
 }
 
-// partedProduct returns a product that the plan parts from a sum, and whether it is in a body.
-func (t *attempt) partedProduct() (product ssa.Value, movable bool) {
+// partedProduct says why the plan would round a product otherwise, or returns nil. If it helps to have some
+// code in the tail, it also returns the position of that.
+func (t *attempt) partedProduct() (why *plan.Reason, move token.Pos) {
+	for _, p := range t.parts {
+		p.Remade = nil
+	}
 	for _, in := range t.instances {
-		if p := t.fusion.WithCallers(in.fn); p != nil {
-			return p, false
+		if product := t.fusion.Disturbed(in.fn); product != nil {
+			return mayFuse(product, "across a call that a task keeps from being inlined"), token.NoPos
 		}
-		for _, block := range in.fn.SSA.Blocks {
-			for _, instr := range block.Instrs {
-				v, ok := instr.(ssa.Value)
-				if !ok || !t.fusion.IsProduct(v) {
-					continue
-				}
-				for _, sum := range t.fusion.Sums(v) {
-					if in.inside[sum] && (in.inside[instr] && fuse.IsKnownEarly(v) || t.callsOuterClosure(in, instr) || t.callsOuterClosure(in, sum)) {
-						return v, false
-					}
-					if parted, movable := t.parted(in, instr, sum); parted {
-						return v, movable
-					}
-				}
+		for _, fusion := range t.fusion.In(in.fn.SSA) {
+			if parted, move := t.parted(in, fusion); parted {
+				return mayFuse(fusion.Product, "in another part of the task"), move
 			}
 		}
 	}
-	return nil, false
+	return nil, token.NoPos
 }
 
-func (t *attempt) parted(in *instance, product, sum ssa.Instruction) (parted, movable bool) {
-	from, to := in.fn.Owner[product], in.fn.Owner[sum]
-	zone := func(instr ssa.Instruction) int {
-		s := in.fn.Owner[instr]
-		if in.inside[instr] && (t.inHead(s) || t.isDrawn(instr.Pos())) {
-			return -2
+// The zone of some code is the index of its part, or one of these.
+const (
+	aroundRegion = -1
+	headZone     = -2
+)
+
+func (t *attempt) zone(in *instance, instr ssa.Instruction) int {
+	s := in.fn.Owner[instr]
+	if !in.inside[instr] {
+		return aroundRegion
+	}
+	if t.inHead(s) || t.isDrawn(instr.Pos()) {
+		return headZone
+	}
+	return slices.IndexFunc(t.parts, func(p *part) bool { return p.span.has(s.Pos()) })
+}
+
+// runsInTail reports whether the tail of a cut runs the code at pos in a statement.
+func (t *attempt) runsInTail(cut *plan.Cut, s ast.Stmt, pos token.Pos) bool {
+	return t.tailStmts(cut)[s] && !slices.ContainsFunc(cut.Calls, func(call *ast.CallExpr) bool { return source.Within(pos, call) })
+}
+
+func (t *attempt) parted(in *instance, fusion *fuse.Fusion) (parted bool, move token.Pos) {
+	product, sum := fusion.Product, fusion.Sum
+	from, to, z := in.fn.Owner[product], in.fn.Owner[sum], t.zone(in, sum)
+	if _, folds := fuse.Constant(product.(ssa.Value)); folds {
+		return false, token.NoPos
+	}
+	switch origin := t.zone(in, product); {
+	case origin < 0 && from != to && t.isCaptured(in, fusion):
+		return true, token.NoPos
+	case origin != z:
+		return origin != aroundRegion || z < 0 || !t.remake(fusion, t.parts[z], to), token.NoPos
+	case z == aroundRegion:
+		return fusion.ThroughMemory && product.Pos() < t.start && t.start < sum.Pos(), token.NoPos
+	case z == headZone:
+		return false, token.NoPos
+	}
+	for _, cut := range t.parts[z].Cuts {
+		if t.runsInTail(cut, to, sum.Pos()) && !t.runsInTail(cut, from, product.Pos()) && from.Pos() < cut.Stmt.End() {
+			return true, product.Pos()
 		}
-		return slices.IndexFunc(t.parts, func(p *part) bool { return in.inside[instr] && p.span.has(s.Pos()) })
-	}
-	z := zone(product)
-	if z < 0 && from != to && t.isCaptured(product.(ssa.Value)) {
-		return true, false
-	}
-	if z != zone(sum) {
-		return z != -1 || zone(sum) < 0 || !t.remake(product, t.parts[zone(sum)], to), false
-	}
-	if z < 0 {
-		return false, false
-	}
-	p := t.parts[z]
-	for _, cut := range p.Cuts {
-		tail := t.tailStmts(cut)
-		hoisted := func(instr ssa.Instruction) bool {
-			return slices.ContainsFunc(cut.Calls, func(c *ast.CallExpr) bool { return source.Within(instr.Pos(), c) })
-		}
-		if tail[to] && !hoisted(sum) && (!tail[from] || hoisted(product)) {
-			call, isCall := product.(*ssa.Call)
-			return true, !isCall || !call.Call.IsInvoke() // in a tail the compiler would not know the receiver
+		if around := t.branchAround(in, cut, fusion); around != nil {
+			return true, around.Pos()
 		}
 	}
-	return false, false
+	return false, token.NoPos
+}
+
+// branchAround returns a statement that a fusion passes through and that a cut is inside. Body and tail each
+// have only some ways through it, so a product may be fused there that was not where the ways met.
+func (t *attempt) branchAround(in *instance, cut *plan.Cut, fusion *fuse.Fusion) (around ast.Stmt) {
+	t.eachStmt(t.top, func(s ast.Stmt) {
+		passed := fusion.ThroughMemory && fusion.Product.Pos() < s.End() && s.End() <= fusion.Sum.Pos() ||
+			slices.ContainsFunc(fusion.Branches, func(branch ssa.Instruction) bool { return in.fn.Owner[branch] == s })
+		if around == nil && passed && s != source.Unlabel(cut.Stmt) && source.Within(cut.Stmt.Pos(), s) {
+			around = s
+		}
+	})
+	return around
 }
 
 // remake has a body compute a product from before the region again, if it is v := x * y and none of
 // the three ever changes. Then it is fused with the sum as before.
-func (t *attempt) remake(product ssa.Instruction, p *part, s ast.Stmt) bool {
-	if t.tailStmts(p.Cuts...)[s] {
+func (t *attempt) remake(fusion *fuse.Fusion, p *part, s ast.Stmt) bool {
+	product := fusion.Product
+	if t.tailStmts(p.Cuts...)[s] || len(fusion.Branches) > 0 {
 		return false
 	}
 	for n := range ast.Preorder(t.node) {
@@ -140,7 +166,8 @@ func (t *attempt) remake(product ssa.Instruction, p *part, s ast.Stmt) bool {
 		// The sum must name the variable itself, not a copy made outside the region.
 		named := slices.ContainsFunc(t.mentions(t.own(s)), func(m mention) bool { return m.obj.Pos() == def.Pos() })
 		if named {
-			p.Remade = appendNew(p.Remade, def)
+			p.Remade = appendNew(p.Remade, def) // in their order, by which the compiler picks one of two
+			slices.SortFunc(p.Remade, func(a, b *ast.AssignStmt) int { return cmp.Compare(a.Pos(), b.Pos()) })
 		}
 		return named
 	}
@@ -160,13 +187,28 @@ func isArithmetic(n ast.Node) bool {
 	return false
 }
 
-// isCaptured reports whether a value is assigned to a variable that generated closures will set.
-func (t *attempt) isCaptured(v ssa.Value) bool {
-	return slices.ContainsFunc(*v.Referrers(), func(use ssa.Instruction) bool {
-		ref, ok := use.(*ssa.DebugRef)
-		return ok && source.VarOf(t.info, ref.Expr) != nil && t.assignedIn(source.VarOf(t.info, ref.Expr), t.whole) != nil &&
-			!t.whole.has(ref.Pos())
-	})
+// holding yields the places where the source names a variable that has one of the values, or its address.
+func (t *attempt) holding(in *instance, values []ssa.Value) iter.Seq2[*ssa.DebugRef, *types.Var] {
+	return func(yield func(*ssa.DebugRef, *types.Var) bool) {
+		for _, block := range in.fn.SSA.Blocks {
+			for _, instr := range block.Instrs {
+				ref, ok := instr.(*ssa.DebugRef)
+				if ok && slices.Contains(values, ref.X) && source.Holder(t.info, ref.Expr) != nil && !yield(ref, source.Holder(t.info, ref.Expr)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// isCaptured reports whether a product passes through a variable that generated closures will set.
+func (t *attempt) isCaptured(in *instance, fusion *fuse.Fusion) bool {
+	for ref, v := range t.holding(in, fusion.Carriers) {
+		if t.assignedIn(v, t.whole) != nil && !t.whole.has(ref.Pos()) {
+			return true
+		}
+	}
+	return false
 }
 
 // checkInlining refuses polls in a function whose inlining decides what is fused.
@@ -174,47 +216,29 @@ func (t *attempt) checkInlining(funcs []*heap.Func, polls []ast.Node) *plan.Reas
 	for _, f := range funcs {
 		polled := slices.ContainsFunc(polls, func(n ast.Node) bool { return source.Within(n.Pos(), f.SSA.Syntax()) })
 		if polled && t.prog.Fuses {
-			if product := t.fusion.WithCallers(f); product != nil {
-				return because(product.Pos(), fusionHint, "on this target the product here may be fused with a sum across a call that must poll")
+			if product := t.fusion.Disturbed(f); product != nil {
+				return mayFuse(product, "across a call that must poll")
 			}
 		}
 	}
 	return nil
 }
 
-// callsOuterClosure reports whether a task calls a function literal from before the region, which the
-// compiler inlines in the original but cannot see from a generated closure.
-func (t *attempt) callsOuterClosure(in *instance, instr ssa.Instruction) bool {
-	call, ok := instr.(*ssa.Call)
-	if !ok || !in.inside[instr] {
-		return false
-	}
-	callee := call.Call.StaticCallee()
-	return callee != nil && callee.Parent() != nil && !t.whole.has(callee.Pos())
-}
-
-// keepRounding tells the transform what else it takes for generated code to round as the original does.
-func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
-	if !t.prog.Fuses {
+// checkRounding refuses code whose products the compiler might fuse with other sums once it has locks in it.
+func (c *candidate) checkRounding(in *instance, p *operator.Protection) *plan.Reason {
+	if !c.prog.Fuses {
 		return nil
 	}
-	in := t.instances[0]
-	for _, block := range in.fn.SSA.Blocks {
-		for _, instr := range block.Instrs {
-			if ref, ok := instr.(*ssa.DebugRef); ok && in.inside[instr] && !ref.IsAddr {
-				t.noteConstant(region, ref)
+	const how = "now, but not once there are locks around it"
+	for _, code := range append([]*operator.Code{p.Body}, p.Copies...) {
+		for _, f := range code.From {
+			if product := c.fusion.Disturbed(f); product != nil {
+				return mayFuse(product, how)
 			}
-			if !in.inside[instr] || !t.prog.MergesLoads {
-				continue
-			}
-			if call, ok := instr.(*ssa.Call); ok && t.fusion.IsProduct(call) && len(t.fusion.Sums(call)) > 0 {
-				if why := t.pin(region, in, instr, len(call.Call.Args), call); why != nil { // none of its arguments
-					return why
-				}
-			}
-			for i, addend := range t.fusion.Operands(instr) {
-				if why := t.pin(region, in, instr, i, addend); why != nil {
-					return why
+			for _, fusion := range c.fusion.In(f.SSA) {
+				inside, parted := f != in.fn || in.inside[fusion.Sum], f == in.fn && in.inside[fusion.Product] != in.inside[fusion.Sum]
+				if parted || inside && (c.prog.MergesLoads || fusion.ThroughMemory || f == in.fn && usesOutside(in, fusion.Inputs)) {
+					return mayFuse(fusion.Product, how)
 				}
 			}
 		}
@@ -222,66 +246,13 @@ func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
 	return nil
 }
 
-// noteConstant finds the outer variables whose values the compiler knows. It rounds a product of two
-// such, where it would fuse one of two captured variables.
-func (t *attempt) noteConstant(region *plan.Region, ref *ssa.DebugRef) {
-	v := source.VarOf(t.info, ref.Expr)
-	if v == nil || t.register(v) == nil || t.whole.has(v.Pos()) || len(t.assigned[v]) > 0 || t.file.Spellable(v.Type(), t.start) == nil {
-		return
-	}
-	if value, ok := fuse.Constant(ref.X); ok && len(t.instances) == 1 {
-		region.Constants = appendNew(region.Constants, plan.Binding{Var: plan.Var{Var: v}, Value: strconv.FormatFloat(value, 'g', -1, 64)})
-	}
-}
-
-// pin keeps an operand in a register. The compiler does not fuse operations whose operands it loads from
-// memory, which is where a record or a closure has what was a variable.
-func (t *attempt) pin(region *plan.Region, in *instance, sum ssa.Instruction, i int, addend ssa.Value) *plan.Reason {
-	s := in.fn.Owner[sum]
-	inTail := slices.ContainsFunc(t.parts, func(p *part) bool { return t.tailStmts(p.Cuts...)[s] })
-	nested := false
-	t.eachStmt(t.top, func(around ast.Stmt) {
-		nested = nested || source.LoopBody(around) != nil && source.Within(s.Pos(), around)
+// usesOutside reports whether any of the values, other than a declared function, may come from around the region.
+func usesOutside(in *instance, values []ssa.Value) bool {
+	return slices.ContainsFunc(values, func(v ssa.Value) bool {
+		if fn, ok := v.(*ssa.Function); ok {
+			return fn.Parent() != nil
+		}
+		instr, ok := v.(ssa.Instruction)
+		return !ok || !in.inside[instr] || instr.Block() == in.header
 	})
-	if !inTail && !t.inHead(s) && (nested || t.loop != nil && region.Loop.Counted) {
-		return nil // the body has loaded its variables before any of its loops
-	}
-	if inTail && t.fusion.ThroughMemory(sum) {
-		return because(sum.Pos(), fusionHint, "on this target the product here may be fused with a sum by way of memory, but not in a tail")
-	}
-	for _, n := range t.own(s) {
-		if operatorPos(n) != sum.Pos() || !sum.Pos().IsValid() {
-			continue
-		}
-		e := ast.Unparen(operand(n, i, sum))
-		v := source.Holder(t.info, e)
-		_, isCall := e.(*ast.CallExpr)
-		switch {
-		case e == nil, v == nil && !isCall, v != nil && t.addressed[v].IsValid(), v != nil && t.register(v) != nil && fuse.IsMergedLoad(addend, sum):
-		case v != nil && !t.whole.has(v.Pos()) && len(t.assigned[v]) > 0 && (inTail || t.inHead(s)) && t.loop != nil && !slices.Contains(region.Loop.Borrowed, v):
-			return because(sum.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
-		default:
-			region.Pinned = appendNew(region.Pinned, e)
-		}
-	}
-	return nil
-}
-
-// operand returns the syntax of operand i of a sum, or of a call whose receiver counts first.
-func operand(n ast.Node, i int, sum ssa.Instruction) ast.Expr {
-	switch n := n.(type) {
-	case *ast.BinaryExpr:
-		return []ast.Expr{n.X, n.Y}[i]
-	case *ast.AssignStmt:
-		return []ast.Expr{n.Lhs[0], n.Rhs[0]}[i]
-	case *ast.CallExpr:
-		operands := n.Args
-		if method, ok := n.Fun.(*ast.SelectorExpr); ok && len(sum.(*ssa.Call).Call.Args) > len(operands) {
-			operands = append([]ast.Expr{method.X}, operands...)
-		}
-		if i < len(operands) {
-			return operands[i]
-		}
-	}
-	return nil
 }

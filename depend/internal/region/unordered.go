@@ -11,8 +11,6 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/parc/parc/depend/internal/fuse"
-	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
@@ -223,39 +221,4 @@ func (c *candidate) outlivesIteration(v *types.Var) bool {
 			})
 		})
 	})
-}
-
-// checkRounding refuses code whose products the compiler might fuse with other sums once it has locks in it.
-func (c *candidate) checkRounding(in *instance, p *operator.Protection) *plan.Reason {
-	if !c.prog.Fuses {
-		return nil
-	}
-	for _, code := range append([]*operator.Code{p.Body}, p.Copies...) {
-		for _, f := range code.From {
-			if product := cmp.Or(c.fusion.WithCallers(f), c.unsettledProduct(in, f)); product != nil {
-				return because(product.Pos(), fusionHint, "on this target the product here may be fused with a sum, but not once there are locks around it")
-			}
-		}
-	}
-	return nil
-}
-
-func (c *candidate) unsettledProduct(in *instance, f *heap.Func) ssa.Value {
-	for _, block := range f.SSA.Blocks {
-		for _, instr := range block.Instrs {
-			product, ok := instr.(ssa.Value)
-			if !ok || !c.fusion.IsProduct(product) {
-				continue
-			}
-			for _, sum := range c.fusion.Sums(product) {
-				if f == in.fn && !in.inside[instr] && !in.inside[sum] {
-					continue
-				}
-				if _, known := fuse.Constant(product); known || c.prog.MergesLoads || c.fusion.ThroughMemory(instr) || fuse.IsKnownEarly(product) || f == in.fn && in.inside[instr] != in.inside[sum] {
-					return product
-				}
-			}
-		}
-	}
-	return nil
 }

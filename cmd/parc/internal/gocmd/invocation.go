@@ -5,6 +5,7 @@ package gocmd
 import (
 	"go/build"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -30,6 +31,8 @@ type Invocation struct {
 	Coverage bool
 	// Trimpath reports whether -trimpath is on.
 	Trimpath bool
+	// TunesInlining reports whether -pgo or -gcflags may change what the compiler inlines.
+	TunesInlining bool
 	// BuildMode is the value of -buildmode, or "".
 	BuildMode string
 	// Versioned reports whether a pattern has an @version, in which case
@@ -94,6 +97,10 @@ func (inv *Invocation) interpret(goflags string) error {
 			inv.Coverage = s.value == "true"
 		case "covermode", "coverpkg", "coverprofile":
 			inv.Coverage = true
+		case "gcflags":
+			inv.TunesInlining = inv.TunesInlining || inliningFlag.MatchString(s.value)
+		case "pgo":
+			inv.TunesInlining = inv.TunesInlining || s.value != "off" && s.value != "auto"
 		case "overlay":
 			overlayFile = s.value
 		case "trimpath":
@@ -110,6 +117,9 @@ func (inv *Invocation) interpret(goflags string) error {
 	}
 	return err
 }
+
+// inliningFlag matches the compiler's flags that can make it inline more.
+var inliningFlag = regexp.MustCompile(`-l[ =]+[2-9]|-l .*-l\b|inl|pgo`)
 
 // hasVersion reports whether pattern is path@version rather than a file or
 // folder with an @ in its name.

@@ -1,0 +1,246 @@
+package region
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strconv"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/parc/parc/depend/internal/fuse"
+	"github.com/parc/parc/internal/plan"
+	"github.com/parc/parc/internal/source"
+)
+
+// keepRounding tells the transform what it takes for generated code to fuse what the original does, once no
+// fusion is parted.
+func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
+	if !t.prog.Fuses {
+		return nil
+	}
+	for _, in := range t.instances {
+		fusions := t.fusion.In(in.fn.SSA)
+		var fixed []ssa.Value // what a pin would hide from the compiler
+		for _, fusion := range fusions {
+			fixed = slices.Concat(fixed, fusion.Carriers, fusion.Inputs)
+		}
+		for _, fusion := range fusions {
+			if why := t.checkCarriers(region, in, fusion); why != nil {
+				return why
+			}
+			if !in.inside[fusion.Sum] {
+				continue
+			}
+			if why := t.keepKnowledge(region, in, fusion); why != nil {
+				return why
+			}
+			if why := t.pinOperands(region, in, fusion, fixed); why != nil {
+				return why
+			}
+		}
+	}
+	return nil
+}
+
+// onParent reports whether the head or a tail may run the code at pos in a statement.
+func (t *attempt) onParent(s ast.Stmt, pos token.Pos) bool {
+	return t.inHead(s) || t.isDrawn(pos) || slices.ContainsFunc(t.parts, func(p *part) bool {
+		return slices.ContainsFunc(p.Cuts, func(cut *plan.Cut) bool { return t.runsInTail(cut, s, pos) })
+	})
+}
+
+// staysCaptured reports whether a loop's head and tails use an outer variable by reference, from memory.
+func (t *attempt) staysCaptured(region *plan.Region, v *types.Var) bool {
+	return t.loop != nil && !t.whole.has(v.Pos()) && len(t.assigned[v]) > 0 && !slices.Contains(region.Loop.Borrowed, v)
+}
+
+// checkCarriers refuses a fusion whose way from product to sum the head or a tail would have in memory.
+// Whether the compiler answers a load from a store is too delicate to reproduce.
+func (t *attempt) checkCarriers(region *plan.Region, in *instance, fusion *fuse.Fusion) *plan.Reason {
+	if fusion.ThroughMemory && in.inside[fusion.Sum] && fusion.Product != fusion.Sum && t.onParent(in.fn.Owner[fusion.Sum], fusion.Sum.Pos()) {
+		return mayFuse(fusion.Product, "by way of memory, but not in a tail")
+	}
+	for _, v := range t.holding(in, fusion.Carriers) {
+		if t.pointedTo[v].IsValid() || !t.staysCaptured(region, v) {
+			continue
+		}
+		captured := false
+		t.eachStmt(t.top, func(s ast.Stmt) {
+			captured = captured || slices.ContainsFunc(t.mentions(t.own(s)), func(m mention) bool { return m.obj == v && t.onParent(s, m.id.Pos()) })
+		})
+		if captured {
+			return mayFuse(fusion.Product, "by way of "+v.Name()+", which a tail would keep in memory")
+		}
+	}
+	return nil
+}
+
+// keepKnowledge has each closure declare again the constants that a fusion depends on. It refuses one
+// that depends on anything else which the compiler knows in the original, but not past a boundary.
+func (t *attempt) keepKnowledge(region *plan.Region, in *instance, fusion *fuse.Fusion) *plan.Reason {
+	sum := in.fn.Owner[fusion.Sum]
+	for ref, v := range t.holding(in, fusion.Inputs) {
+		s := in.fn.Owner[ref]
+		if !in.inside[ref] && !t.isRemade(ref.Pos()) || in.inside[ref] && ref.Pos() > sum.End() || !t.crosses(v, s, ref.Pos()) {
+			continue
+		}
+		value := t.constantSource(v, ref)
+		if value == "" {
+			return mayFuse(fusion.Product, "or not, by what the compiler knows of "+v.Name())
+		}
+		region.Constants = appendNew(region.Constants, plan.Binding{Var: plan.Var{Var: v}, Value: value})
+	}
+	for _, input := range fusion.Inputs {
+		if call, ok := input.(*ssa.Call); ok && in.inside[call] && t.onParent(sum, fusion.Sum.Pos()) != t.onParent(in.fn.Owner[call], call.Pos()) {
+			return mayFuse(fusion.Product, "or not, by what the compiler knows of a result")
+		}
+	}
+	return nil
+}
+
+func (t *attempt) isRemade(pos token.Pos) bool {
+	return slices.ContainsFunc(t.parts, func(p *part) bool {
+		return slices.ContainsFunc(p.Remade, func(def *ast.AssignStmt) bool { return source.Within(pos, def.Rhs[0]) })
+	})
+}
+
+// crosses reports whether a variable gets to its use at pos in a statement by way of a closure or a record.
+func (t *attempt) crosses(v *types.Var, s ast.Stmt, pos token.Pos) bool {
+	if !t.whole.has(v.Pos()) {
+		return true
+	}
+	if t.inHead(s) || t.isDrawn(pos) {
+		return false
+	}
+	return !slices.ContainsFunc(t.parts, func(p *part) bool {
+		return p.span.has(v.Pos()) && p.span.has(pos) && !slices.ContainsFunc(p.Cuts, func(cut *plan.Cut) bool {
+			return v.Pos() < cut.Stmt.Pos() && t.runsInTail(cut, s, pos)
+		})
+	})
+}
+
+// constantSource returns source for the value of an outer variable that is a constant, or a composite
+// literal of constants, and never changes. Otherwise it returns "".
+func (t *attempt) constantSource(v *types.Var, ref *ssa.DebugRef) string {
+	if t.whole.has(v.Pos()) || len(t.assigned[v]) > 0 || t.pointedTo[v].IsValid() || t.file.Spellable(v.Type(), t.start) == nil {
+		return ""
+	}
+	if value, ok := fuse.Constant(ref.X); ok && t.register(v) != nil && len(t.instances) == 1 {
+		return strconv.FormatFloat(value, 'g', -1, 64)
+	}
+	for n := range ast.Preorder(t.node) {
+		def, ok := n.(*ast.AssignStmt)
+		if !ok || len(def.Lhs) != len(def.Rhs) {
+			continue
+		}
+		for i, target := range def.Lhs {
+			if target.Pos() == v.Pos() && t.isLiteral(def.Rhs[i]) {
+				return t.prog.Text(def.Rhs[i])
+			}
+		}
+	}
+	return ""
+}
+
+// isLiteral reports whether an expression is a constant or a struct of such, and means the same in the region.
+func (t *attempt) isLiteral(e ast.Expr) bool {
+	for n := range ast.Preorder(e) {
+		switch n := n.(type) {
+		case *ast.Ident:
+			switch obj := t.info.Uses[n].(type) {
+			case *types.Const, *types.TypeName, *types.PkgName:
+				if obj.Pkg() == t.file.Pkg.Types && !t.file.Sees(obj, t.start) || t.redeclares(obj) {
+					return false
+				}
+			case *types.Var:
+				if !obj.IsField() {
+					return false
+				}
+			default:
+				return false
+			}
+		case *ast.CompositeLit:
+			if _, isStruct := t.info.TypeOf(n).Underlying().(*types.Struct); !isStruct {
+				return false
+			}
+		case *ast.KeyValueExpr:
+		case ast.Expr:
+			if tv := t.info.Types[n]; tv.Value == nil && !tv.IsType() {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// pinOperands keeps the other operands of a fusion in registers. On amd64 the compiler does not fuse
+// operations whose operands it loads from memory, which is where a record or a closure has what was a variable.
+func (t *attempt) pinOperands(region *plan.Region, in *instance, fusion *fuse.Fusion, fixed []ssa.Value) *plan.Reason {
+	for _, instr := range []ssa.Instruction{fusion.Product, fusion.Sum} {
+		s := in.fn.Owner[instr]
+		if !t.prog.MergesLoads || !in.inside[instr] || !t.onParent(s, instr.Pos()) && t.hasLoaded(region, s) {
+			continue
+		}
+		var operands []ssa.Value
+		switch instr := instr.(type) {
+		case *ssa.BinOp:
+			operands = []ssa.Value{instr.X, instr.Y}
+		case *ssa.Call:
+			operands = instr.Call.Args
+		}
+		for i, value := range operands {
+			e := t.operand(s, instr, i)
+			if e == nil || !fuse.HasFloat(value.Type()) || slices.Contains(fixed, value) {
+				continue
+			}
+			_, isCall := e.(*ast.CallExpr)
+			_, isLiteral := e.(*ast.CompositeLit)
+			switch v := source.Holder(t.info, e); {
+			case v == nil && !isCall && !isLiteral, v != nil && t.addressed[v].IsValid(), v != nil && t.register(v) != nil && fuse.IsMergedLoad(value, instr):
+			case v != nil && t.onParent(s, instr.Pos()) && t.staysCaptured(region, v):
+				return because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
+			case fusion.ThroughMemory && fusion.Product != fusion.Sum:
+				return mayFuse(fusion.Product, "by way of memory, but not in a task")
+			default:
+				region.Pinned = appendNew(region.Pinned, e)
+			}
+		}
+	}
+	return nil
+}
+
+// hasLoaded reports whether a body has loaded its variables before it gets to a statement, as before any of its loops.
+func (t *attempt) hasLoaded(region *plan.Region, s ast.Stmt) bool {
+	nested := t.loop != nil && region.Loop.Counted
+	t.eachStmt(t.top, func(around ast.Stmt) {
+		nested = nested || source.LoopBody(around) != nil && source.Within(s.Pos(), around)
+	})
+	return nested
+}
+
+// operand returns the syntax of operand i of an operation in a statement, or of a call whose receiver counts first.
+func (t *attempt) operand(s ast.Stmt, instr ssa.Instruction, i int) ast.Expr {
+	var operands []ast.Expr
+	for _, n := range t.own(s) {
+		if operatorPos(n) != instr.Pos() {
+			continue
+		}
+		switch n := n.(type) {
+		case *ast.BinaryExpr:
+			operands = []ast.Expr{n.X, n.Y}
+		case *ast.AssignStmt:
+			operands = []ast.Expr{n.Lhs[0], n.Rhs[0]}
+		case *ast.CallExpr:
+			operands = n.Args
+			if method, ok := n.Fun.(*ast.SelectorExpr); ok && t.info.Selections[method] != nil && len(instr.(*ssa.Call).Call.Args) > len(operands) {
+				operands = append([]ast.Expr{method.X}, operands...)
+			}
+		}
+	}
+	if i >= len(operands) {
+		return nil
+	}
+	return ast.Unparen(operands[i])
+}
