@@ -8,9 +8,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -29,14 +31,29 @@ const (
 	differed fault = "the builds differ"
 )
 
-var timeLimit = map[string]time.Duration{"plain": 3 * time.Second, "parallel": 20 * time.Second}
-
 type result struct {
 	fault  fault
 	detail string
 }
 
-func buildParc(t *testing.T) string {
+// A builder says how programs are built.
+type builder struct {
+	parc      string
+	optimized bool
+}
+
+// findParc returns the executable under test.
+func findParc(t *testing.T) string {
+	if *given != "" {
+		parc, err := exec.LookPath(*given)
+		if err == nil {
+			parc, err = filepath.Abs(parc)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return parc
+	}
 	parc := filepath.Join(t.TempDir(), "parc")
 	if out, err := exec.Command("go", "build", "-o", parc, "../../cmd/parc").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
@@ -45,16 +62,16 @@ func buildParc(t *testing.T) string {
 }
 
 // compare builds the programs as one batch, with go and with parc, and runs each both ways.
-func compare(t *testing.T, parc string, programs []Program) []result {
-	m := newModule(t, programs)
+func compare(t *testing.T, b builder, programs []Program) []result {
+	m := newModule(t, b, programs)
 	defer m.remove()
 	results := make([]result, len(programs))
-	if failure := m.prepare(parc, results); failure.fault != "" {
+	if failure := m.prepare(results); failure.fault != "" {
 		if len(programs) == 1 {
 			return []result{failure}
 		}
 		half := len(programs) / 2
-		results = slices.Concat(compare(t, parc, programs[:half]), compare(t, parc, programs[half:]))
+		results = slices.Concat(compare(t, b, programs[:half]), compare(t, b, programs[half:]))
 		if !slices.ContainsFunc(results, func(r result) bool { return r.fault == failure.fault }) {
 			t.Errorf("only as a batch: %s\n%s", failure.fault, failure.detail)
 		}
@@ -66,12 +83,13 @@ func compare(t *testing.T, parc string, programs []Program) []result {
 
 // A module is a folder that holds a batch.
 type module struct {
+	builder
 	t   *testing.T
 	dir string
 }
 
-func newModule(t *testing.T, programs []Program) module {
-	m := module{t, t.TempDir()}
+func newModule(t *testing.T, b builder, programs []Program) module {
+	m := module{b, t, t.TempDir()}
 	files := Batch(programs)
 	files["go.mod"] = "module example.test/random\n\ngo 1.26\n"
 	for name, text := range files {
@@ -91,11 +109,11 @@ var (
 )
 
 // prepare builds both binaries, and notes each program's internal errors.
-func (m module) prepare(parc string, results []result) (failure result) {
+func (m module) prepare(results []result) (failure result) {
 	if out, err := m.build("go", "plain"); err != nil {
 		return result{invalid, out}
 	}
-	notices, err := m.build(parc, "parallel", "-race")
+	notices, err := m.build(m.parc, "parallel")
 	if err != nil || strings.Contains(notices, "parc: ") { // such a line says that parc gave up on the whole build
 		return result{unbuilt, notices}
 	}
@@ -116,10 +134,10 @@ func (m module) owner(message string) int {
 }
 
 // explain returns the verdicts of each program's tasks.
-func explain(t *testing.T, parc string, programs []Program) [][]string {
-	m := newModule(t, programs)
+func explain(t *testing.T, b builder, programs []Program) [][]string {
+	m := newModule(t, b, programs)
 	defer m.remove()
-	out, err := m.command(parc, "explain", "-json", ".")
+	out, err := m.command("explain", b.parc, "explain", "-json", ".")
 	var explanation struct {
 		Tasks []struct{ Pos, Verdict string }
 	}
@@ -134,48 +152,78 @@ func explain(t *testing.T, parc string, programs []Program) [][]string {
 	return verdicts
 }
 
-// build leaves out optimization and debug information, which would take most of the time.
-// With -trimpath, all batches share one build of the runtime.
-func (m module) build(tool, binary string, flags ...string) (string, error) {
-	return m.command(tool, slices.Concat([]string{"build", "-trimpath", "-gcflags=-N -l -dwarf=false", "-ldflags=-s -w", "-o", binary}, flags)...)
+// build leaves out debug information and, unless the programs need it, optimization: they would take most of
+// the time. The race detector would change what is fused. With -trimpath, all batches share one build of the runtime.
+func (m module) build(tool, binary string) (string, error) {
+	flags := []string{"-gcflags=-dwarf=false"}
+	if !m.optimized {
+		flags = []string{"-gcflags=-N -l -dwarf=false", "-race=" + strconv.FormatBool(binary == "parallel")}
+	}
+	return m.command("build "+binary, tool, slices.Concat([]string{"build", "-trimpath", "-ldflags=-s -w", "-o", binary}, flags)...)
 }
 
-func (m module) command(tool string, args ...string) (string, error) {
-	cmd := exec.Command(tool, args...)
-	cmd.Dir, cmd.Env = m.dir, append(os.Environ(), "GOGC=400")
+func (m module) command(step, tool string, args ...string) (string, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, tool, args...)
+	if cmd.Dir, cmd.Env = m.dir, append(os.Environ(), "GOGC=400"); m.optimized && runsV3() {
+		cmd.Env = append(cmd.Env, "GOAMD64=v3")
+	}
 	out, err := cmd.CombinedOutput()
+	if spent.add(step, cmd.ProcessState); ctx.Err() != nil {
+		return step + " takes too long", err
+	}
 	return string(out), err
+}
+
+// runsV3 reports whether the processor runs the code of GOAMD64=v3, which fuses as arm64 always does.
+var runsV3 = sync.OnceValue(func() bool {
+	info, _ := os.ReadFile("/proc/cpuinfo")
+	return runtime.GOARCH == "amd64" && strings.Contains(string(info), " fma ") && strings.Contains(string(info), " avx2 ")
+})
+
+// A ledger adds up processor time by step.
+type ledger struct {
+	sync.Mutex
+	by map[string]time.Duration
+}
+
+var spent = ledger{by: map[string]time.Duration{}}
+
+func (l *ledger) add(step string, state *os.ProcessState) {
+	l.Lock()
+	defer l.Unlock()
+	if state != nil {
+		l.by[step] += (state.UserTime() + state.SystemTime()).Round(time.Millisecond)
+	}
 }
 
 // judge runs the programs that have no fault yet under several schedules, and notes how they fail.
 func (m module) judge(results []result) {
-	sound := func() (indices []int) {
-		for i, r := range results {
-			if r.fault == "" {
-				indices = append(indices, i)
-			}
+	for i := range results {
+		if results[i].fault == "" {
+			results[i] = m.judgeOne(i)
 		}
-		return indices
 	}
-	wanted := m.runAll("plain", sound())
-	for i, want := range wanted {
-		if want.timedOut || strings.Contains(want.stderr, "fatal error:") {
-			results[i].fault, results[i].detail = invalid, want.String()
-		}
+}
+
+func (m module) judgeOne(i int) result {
+	want := m.run("plain", i)
+	if want.timedOut || strings.Contains(want.stderr, "fatal error:") {
+		return result{invalid, want.String()}
 	}
 	for _, env := range [][]string{{"GOMAXPROCS=8", "PAR_STRESS=1"}, {"GOMAXPROCS=3", "PAR_STRESS=2"}, {"GOMAXPROCS=2"}} {
-		for i, got := range m.runAll("parallel", sound(), env...) {
-			if want := wanted[i]; got != want {
-				results[i].fault, results[i].detail = m.blame(i, want, got), fmt.Sprintf("with %v:\n%s", env, difference(want, got))
-			}
+		if got := m.run("parallel", i, env...); got != want {
+			return result{m.blame(i, want, got), fmt.Sprintf("with %v:\n%s", env, difference(want, got))}
 		}
 	}
+	return result{}
 }
 
 // blame names the fault behind a difference. On one core, the parallel build runs the original code.
 func (m module) blame(i int, want, got outcome) fault {
 	switch {
-	case m.run("plain", []int{i})[0] != want || m.run("parallel", []int{i}, "GOMAXPROCS=1")[0].raced():
+	case m.run("plain", i) != want || m.run("parallel", i, "GOMAXPROCS=1").raced():
 		return invalid
 	case got.timedOut:
 		return hung
@@ -205,45 +253,22 @@ func difference(want, got outcome) []byte {
 // crash matches a crash report, which the trace of the task may precede, and holds the panic's value.
 var crash = regexp.MustCompile(`(?ms)^(?:parc:.*?^)?(panic: [^\n]*?)(?: \[recovered[^\n]*)?$.*`)
 
-// runAll runs the programs in as few processes as it can, since starting one under the race detector
-// costs far more than a program does.
-func (m module) runAll(binary string, programs []int, env ...string) map[int]outcome {
-	outcomes := map[int]outcome{}
-	for len(programs) > 0 {
-		for _, o := range m.run(binary, programs, env...) {
-			outcomes[programs[0]], programs = o, programs[1:]
-		}
+func (m module) run(binary string, program int, env ...string) outcome {
+	limit := *patience
+	if binary == "plain" {
+		limit = 3 * time.Second
 	}
-	return outcomes
-}
-
-// run returns the outcomes of the programs up to the first one that ends the process.
-func (m module) run(binary string, programs []int, env ...string) []outcome {
-	ctx, cancel := context.WithTimeout(context.Background(), timeLimit[binary])
+	ctx, cancel := context.WithTimeout(context.Background(), limit)
 	defer cancel()
 	var stdout, stderr cappedText
-	cmd := exec.CommandContext(ctx, filepath.Join(m.dir, binary))
-	for _, i := range programs {
-		cmd.Args = append(cmd.Args, strconv.Itoa(i))
-	}
+	cmd := exec.CommandContext(ctx, filepath.Join(m.dir, binary), strconv.Itoa(program))
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	cmd.Env = slices.Concat(os.Environ(), env, []string{"GORACE=atexit_sleep_ms=0 halt_on_error=1"})
 	if err := cmd.Run(); cmd.ProcessState == nil {
 		m.t.Fatal(err)
 	}
-	outs, errs := strings.Split(string(stdout), Separator), strings.Split(string(stderr), Separator)
-	outcomes := make([]outcome, min(len(outs), len(errs), len(programs)))
-	for i := range outcomes {
-		outcomes[i] = outcome{stdout: outs[i], stderr: errs[i]}
-	}
-	n := len(outcomes) - 1
-	if ctx.Err() != nil && n > 0 { // the last one did not have all the time
-		return outcomes[:n]
-	}
-	last := &outcomes[n]
-	last.stdout, last.stderr = strings.Join(outs[n:], ""), crash.ReplaceAllString(strings.Join(errs[n:], ""), "$1")
-	last.status, last.timedOut = cmd.ProcessState.ExitCode(), ctx.Err() != nil
-	return outcomes
+	spent.add("run "+binary, cmd.ProcessState)
+	return outcome{string(stdout), crash.ReplaceAllString(string(stderr), "$1"), cmd.ProcessState.ExitCode(), ctx.Err() != nil}
 }
 
 // cappedText keeps the start of an output that may never end.

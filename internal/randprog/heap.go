@@ -81,6 +81,9 @@ func (g *generator) heap() ([]table, string) {
 
 // dump returns the statements that print the state of the tables.
 func dump(tables ...table) string {
+	if len(tables) == 0 {
+		return ""
+	}
 	var values []value
 	for _, t := range tables {
 		values = append(values, t.at("i", input))

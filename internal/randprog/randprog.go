@@ -1,13 +1,16 @@
 // Package randprog makes random annotated Go programs, and shrinks those that show a fault. Its
 // test compares each program's plain build with its parallel one:
 //
-//	go test ./internal/randprog -v -timeout 0 -programs 5000 -unordered 1000 -seed 1
+//	go test ./internal/randprog -v -timeout 0 -programs 1000 -unordered 200 -scenarios 3800 -seed 1
 //
 // A program is a function of its seed. It is deterministic, free of races, ends within milliseconds,
 // and prints a digest of its state. None of that rests on its tasks being independent: the generator
 // tracks what a task owns only to make most tasks parallel, and now and then slips on purpose.
 //
-// Expressions have no effects and never panic, since Go leaves their order of evaluation open.
+// [Ordered] and [Unordered] combine statements freely. A [Scenario] varies one way of writing a loop, in
+// both its safe and its unsafe forms, which free combination would hardly ever come upon.
+//
+// Random expressions have no effects and never panic, since Go leaves their order of evaluation open.
 package randprog
 
 import (

@@ -6,7 +6,11 @@ import (
 )
 
 func TestProgramsCompileAndRepeat(t *testing.T) {
-	for name, generate := range map[string]func(uint64) Program{"ordered": Ordered, "unordered": Unordered} {
+	generators := map[string]func(uint64) Program{"ordered": Ordered, "unordered": Unordered}
+	for _, sc := range Scenarios {
+		generators[sc.Name] = sc.Program
+	}
+	for name, generate := range generators {
 		for s := *seed; s < *seed+uint64(*checked); s++ {
 			p := generate(s)
 			if _, errs := typeCheck(p.Source()); len(errs) > 0 {

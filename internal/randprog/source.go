@@ -21,7 +21,7 @@ var library string
 
 const clause = "package main\n\n"
 
-var importable = []string{"errors", "fmt", "math", "os", "reflect", "sync", "sync/atomic"}
+var importable = []string{"bytes", "errors", "fmt", "iter", "math", "os", "reflect", "runtime", "sync", "sync/atomic"}
 
 // Source returns the program as a Go file.
 func (p Program) Source() string {
@@ -35,31 +35,25 @@ func (p Program) Source() string {
 	return clause + "import (\n" + imports + ")\n\n" + string(p)
 }
 
-// Separator is what a batch writes to both its outputs after each program that returns.
-const Separator = "\x00"
-
+// batchMain has no loop, so that parc knows that one program cannot come before or run beside another.
 const batchMain = clause + `import "os"
 
 func main() {
-	for _, program := range os.Args[1:] {
-		switch program {
-%s		}
-		os.Stdout.WriteString(%q)
-		os.Stderr.WriteString(%[2]q)
-	}
+	switch os.Args[1] {
+%s	}
 }
 `
 
-// Batch returns the files of a main package that runs the programs whose indices are its arguments.
+// Batch returns the files of a main package that runs the program whose index is its argument.
 // Program 7 is in p7.go, on the same lines as in its Source.
 func Batch(programs []Program) map[string]string {
 	files := map[string]string{}
 	cases := ""
 	for i, p := range programs {
 		files[fmt.Sprintf("p%d.go", i)] = p.prefixed(fmt.Sprintf("p%d_", i)).Source()
-		cases += fmt.Sprintf("\t\tcase \"%d\":\n\t\t\tp%[1]d_main()\n", i)
+		cases += fmt.Sprintf("\tcase \"%d\":\n\t\tp%[1]d_main()\n", i)
 	}
-	files["main.go"] = fmt.Sprintf(batchMain, cases, Separator)
+	files["main.go"] = fmt.Sprintf(batchMain, cases)
 	return files
 }
 

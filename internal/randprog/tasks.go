@@ -21,14 +21,24 @@ func Ordered(seed uint64) Program {
 	var text string
 	g.tables, text = g.heap()
 	for range g.between(1, 2) {
-		text = lines(text, g.phase())
+		text = lines(text, g.phase(g.tasks))
 	}
 	g.declare("func main() {\n%s\n%s\n}", text, dump(g.tables...))
 	return g.program()
 }
 
-// phase declares a function with a task in it, and returns the statements that call it.
-func (g *generator) phase() string {
+// tasks returns a loop or some statements that work on the tables.
+func (g *generator) tasks(s scope) string {
+	return g.choose(
+		option{12, func() string { return g.loop(s) }},
+		option{3, func() string { return g.statements(s) }},
+		option{3, func() string { return g.structure(s) }},
+		option{1, func() string { return g.mapLoop(s) }},
+	)
+}
+
+// phase declares a function around some tasks, and returns the statements that call it.
+func (g *generator) phase(tasks func(scope) string) string {
 	g.slips = 0
 	s := scope{values: []value{{"(salt + 1)", "word", constant}}, depth: 2}
 	before, after := g.tallies(&s)
@@ -40,12 +50,7 @@ func (g *generator) phase() string {
 		g.slips = 1
 	}
 	s.exits = []string{"return $e, $x", "goto done"}
-	text := g.choose(
-		option{12, func() string { return g.loop(s) }},
-		option{3, func() string { return g.statements(s) }},
-		option{3, func() string { return g.structure(s) }},
-		option{1, func() string { return g.mapLoop(s) }},
-	)
+	text := tasks(s)
 	if strings.Contains(text, "goto done") {
 		text = "{\n" + text + "\n}\ndone:"
 	}
