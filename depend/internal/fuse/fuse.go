@@ -52,9 +52,12 @@ type Fusion struct {
 	Carriers     []ssa.Value     // that hold the product on its way, or are the address of where it is
 	// Inputs are the values of which it matters what the compiler knows. It folds a product of constants,
 	// drops a branch that it can decide, and inlines a function value that it can see.
-	Inputs        []ssa.Value
-	Branches      []ssa.Instruction // of which a copy with one way left out may fuse otherwise
-	ThroughMemory bool              // it takes the compiler to answer a load from a store
+	Inputs   []ssa.Value
+	Branches []ssa.Instruction // of which a copy with one way left out may fuse otherwise
+	// Contested is set if the sum's other operand may be a product too. The compiler fuses the one that its
+	// search for common subexpressions leaves second, which may swap them if the function has another such sum.
+	Contested     bool
+	ThroughMemory bool // it takes the compiler to answer a load from a store
 
 	frames []*frame // that have a part in it
 }
@@ -101,8 +104,14 @@ func (t *tree) fuseWith(sum ssa.Instruction, f *frame, addends []node) {
 			users[from] = append(users[from], n)
 		}
 	}
+	contested := t.isContested(sum, f)
+	if contested {
+		if t.contests++; products == nil {
+			t.fusions = append(t.fusions, &Fusion{Product: f.top(sum), Sum: f.top(sum), Contested: true})
+		}
+	}
 	for _, product := range products {
-		fusion := &Fusion{Product: product.top(product.value.(ssa.Instruction)), Sum: f.top(sum)}
+		fusion := &Fusion{Product: product.top(product.value.(ssa.Instruction)), Sum: f.top(sum), Contested: contested}
 		inputs := t.foldedInputs(product, len(products) > 1)
 		fusion.frames = []*frame{f}
 		for n := range closure([]node{product}, func(n node) []node { return users[n] }) {
@@ -124,6 +133,27 @@ func (t *tree) fuseWith(sum ssa.Instruction, f *frame, addends []node) {
 		fusion.note(&fusion.Inputs, inputs...)
 		t.fusions = append(t.fusions, fusion)
 	}
+}
+
+// isContested reports whether an instruction may add two products. A complex multiplication does, and the
+// compiler adds a product to itself to double it.
+func (t *tree) isContested(instr ssa.Instruction, f *frame) bool {
+	op, ok := instr.(*ssa.BinOp)
+	if !ok || !isFloat(op.Type()) {
+		return false
+	}
+	x, y := node{op.X, f, ""}, node{op.Y, f, ""}
+	multiplied := func(n node) bool {
+		return slices.ContainsFunc(slices.Collect(closure([]node{n}, t.passedOn)), func(from node) bool {
+			_, folds := Constant(from.value)
+			return !folds && t.isProduct(from)
+		})
+	}
+	doubles := func(n node) bool { return t.constantsOf(n).some(func(k float64) bool { return k == 2 }) }
+	if op.Op == token.MUL {
+		return op.Type().Underlying().(*types.Basic).Info()&types.IsComplex != 0 || doubles(x) && multiplied(y) || doubles(y) && multiplied(x)
+	}
+	return op.Op == token.ADD && multiplied(x) && multiplied(y)
 }
 
 // note adds to a list the values that some nodes have in the outermost function.
@@ -162,33 +192,45 @@ func (u *Fusion) crosses(test func(*ssa.Function) bool) bool {
 	})
 }
 
+// Swappable returns a product that may trade places with its rival once f has more code in it, or nil.
+func (m *Model) Swappable(f *heap.Func) ssa.Instruction {
+	affected, _ := m.affected(f)
+	return m.find(affected, func(fusion *Fusion, t *tree) bool { return fusion.Contested && t.contests > 1 })
+}
+
 // Disturbed returns a product that may be fused otherwise once f has more code in it, or nil. That can
 // change what is inlined in f, whether f is inlined, and so whether its callers are.
 func (m *Model) Disturbed(f *heap.Func) ssa.Instruction {
-	if m.prog.TunesInlining || m.mayBeBig(f.SSA) {
-		for _, fusion := range m.In(f.SSA) {
-			if fusion.crosses(func(*ssa.Function) bool { return true }) {
-				return fusion.Product
-			}
-		}
-	}
-	changed := map[*ssa.Function]bool{}
-	callers := slices.Collect(closure([]*heap.Func{f}, func(g *heap.Func) (callers []*heap.Func) {
+	affected, inlined := m.affected(f)
+	unsteady := m.prog.TunesInlining || m.mayBeBig(f.SSA)
+	return m.find(affected, func(fusion *Fusion, t *tree) bool {
+		return fusion.crosses(func(fn *ssa.Function) bool { return inlined[fn] || unsteady && t.frames[0].fn == f.SSA })
+	})
+}
+
+// affected returns f and the functions that it may be inlined in, and those of them that may be inlined.
+func (m *Model) affected(f *heap.Func) (all []*heap.Func, inlined map[*ssa.Function]bool) {
+	inlined = map[*ssa.Function]bool{}
+	return slices.Collect(closure([]*heap.Func{f}, func(g *heap.Func) (callers []*heap.Func) {
 		if g.SSA != nil && !m.mayInline(g.SSA) {
 			return nil
 		}
-		changed[g.SSA] = true
+		inlined[g.SSA] = true
 		for _, call := range m.facts.Callers(g) {
 			callers = append(callers, call.Func)
 		}
 		return callers
-	}))
-	for _, caller := range callers {
-		if caller.Kind == heap.Model {
+	})), inlined
+}
+
+// find returns the product of the first fusion in some functions that passes a test, or nil.
+func (m *Model) find(funcs []*heap.Func, test func(*Fusion, *tree) bool) ssa.Instruction {
+	for _, f := range funcs {
+		if f.Kind == heap.Model {
 			continue
 		}
-		for _, fusion := range m.In(caller.SSA) {
-			if fusion.crosses(func(fn *ssa.Function) bool { return changed[fn] }) {
+		for _, fusion := range m.In(f.SSA) {
+			if test(fusion, m.trees[f.SSA]) {
 				return fusion.Product
 			}
 		}

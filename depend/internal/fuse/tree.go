@@ -14,9 +14,10 @@ const maxFrames = 2000
 // A tree is a function with all inlined that may be.
 type tree struct {
 	*Model
-	frames  []*frame // the function itself first
-	stores  []store  // dead ones too, for the branches around them
-	fusions []*Fusion
+	frames   []*frame // the function itself first
+	stores   []store  // dead ones too, for the branches around them
+	fusions  []*Fusion
+	contests int // how many sums have contested ones
 
 	sources   map[node][]node
 	constants map[node]constants

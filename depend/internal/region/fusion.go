@@ -28,6 +28,11 @@ func mayFuse(product ssa.Instruction, how string) *plan.Reason {
 	return because(product.Pos(), fusionHint, "on this target the product here may be fused with a sum %s", how)
 }
 
+func contested(product ssa.Instruction) *plan.Reason {
+	return because(product.Pos(), "wrap one product of each such sum in float64(...), or move the sum to a //go:noinline function",
+		"on this target either of two products here may be fused with their sum, and the rest of the function decides which")
+}
+
 // settle runs divide until no fusion is parted, forcing code into the tail for that.
 func (t *attempt) settle(divide func() *plan.Reason) *plan.Reason {
 	for {
@@ -62,8 +67,8 @@ func (t *attempt) partedProduct() (why *plan.Reason, move token.Pos) {
 		p.Remade = nil
 	}
 	for _, in := range t.instances {
-		if product := t.fusion.Disturbed(in.fn); product != nil {
-			return mayFuse(product, "across a call that a task keeps from being inlined"), token.NoPos
+		if why := t.checkGrowth(in.fn, "across a call that a task keeps from being inlined"); why != nil {
+			return why, token.NoPos
 		}
 		for _, fusion := range t.fusion.In(in.fn.SSA) {
 			if parted, move := t.parted(in, fusion); parted {
@@ -211,13 +216,24 @@ func (t *attempt) isCaptured(in *instance, fusion *fuse.Fusion) bool {
 	return false
 }
 
+// checkGrowth refuses to add code to a function if that may change what is fused in it, or in its callers.
+func (c *candidate) checkGrowth(f *heap.Func, how string) *plan.Reason {
+	if product := c.fusion.Disturbed(f); product != nil {
+		return mayFuse(product, how)
+	}
+	if product := c.fusion.Swappable(f); product != nil {
+		return contested(product)
+	}
+	return nil
+}
+
 // checkInlining refuses polls in a function whose inlining decides what is fused.
 func (t *attempt) checkInlining(funcs []*heap.Func, polls []ast.Node) *plan.Reason {
 	for _, f := range funcs {
 		polled := slices.ContainsFunc(polls, func(n ast.Node) bool { return source.Within(n.Pos(), f.SSA.Syntax()) })
 		if polled && t.prog.Fuses {
-			if product := t.fusion.Disturbed(f); product != nil {
-				return mayFuse(product, "across a call that must poll")
+			if why := t.checkGrowth(f, "across a call that must poll"); why != nil {
+				return why
 			}
 		}
 	}
@@ -232,8 +248,8 @@ func (c *candidate) checkRounding(in *instance, p *operator.Protection) *plan.Re
 	const how = "now, but not once there are locks around it"
 	for _, code := range append([]*operator.Code{p.Body}, p.Copies...) {
 		for _, f := range code.From {
-			if product := c.fusion.Disturbed(f); product != nil {
-				return mayFuse(product, how)
+			if why := c.checkGrowth(f, how); why != nil {
+				return why
 			}
 			for _, fusion := range c.fusion.In(f.SSA) {
 				inside, parted := f != in.fn || in.inside[fusion.Sum], f == in.fn && in.inside[fusion.Product] != in.inside[fusion.Sum]

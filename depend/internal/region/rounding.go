@@ -33,6 +33,9 @@ func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
 			if !in.inside[fusion.Sum] {
 				continue
 			}
+			if fusion.Contested && t.onParent(in.fn.Owner[fusion.Sum], fusion.Sum.Pos()) {
+				return contested(fusion.Product) // the function would have it twice
+			}
 			if why := t.keepKnowledge(region, in, fusion); why != nil {
 				return why
 			}
