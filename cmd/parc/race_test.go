@@ -21,7 +21,7 @@ func TestCompilerHasNoRaces(t *testing.T) {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	p.write("go.mod", []byte("module example.test/programs\n\ngo 1.26\n"))
-	for _, name := range []string{"exits", "goroutines_joins", "indices", "lists", "roots", "unordered_forms"} {
+	for _, name := range []string{"exits", "goroutines_heaps", "indices", "lists", "roots", "unordered_forms"} {
 		text, err := os.ReadFile(filepath.Join("..", "..", "testdata", "programs", name+".go"))
 		if err != nil {
 			t.Fatal(err)
