@@ -63,9 +63,9 @@ func fix(pkg *load.Package, message, hint string) {
 	}
 }
 
-// initializers returns a file's init functions, and the initial values of its variables that call or
-// name something. Only their order matters.
-func initializers(info *types.Info, file *ast.File) (nodes []ast.Node) {
+// initializers returns a file's init functions, and the initial values of its variables that name
+// something that counts. Only their order matters.
+func initializers(info *types.Info, file *ast.File, counts func(types.Object) bool) (nodes []ast.Node) {
 	for _, decl := range file.Decls {
 		if fn, ok := decl.(*ast.FuncDecl); ok && fn.Name.Name == "init" && fn.Recv == nil {
 			nodes = append(nodes, fn)
@@ -73,7 +73,7 @@ func initializers(info *types.Info, file *ast.File) (nodes []ast.Node) {
 		if vars, ok := decl.(*ast.GenDecl); ok && vars.Tok == token.VAR {
 			for n := range ast.Preorder(vars) {
 				id, _ := n.(*ast.Ident)
-				if obj := info.Uses[id]; isCode(obj) && !isHarmless(obj) {
+				if counts(info.Uses[id]) {
 					nodes = append(nodes, vars)
 					break
 				}
@@ -98,7 +98,9 @@ func isCode(obj types.Object) bool {
 
 // overtaken returns a file that is initialized after this one, but before one with its generated name.
 func overtaken(pkg *load.Package, file *source.File) *source.File {
-	initializes := func(f *source.File) bool { return len(initializers(pkg.Info, f.AST)) > 0 }
+	initializes := func(f *source.File) bool {
+		return len(initializers(pkg.Info, f.AST, func(obj types.Object) bool { return isCode(obj) && !isHarmless(obj) })) > 0
+	}
 	for _, other := range pkg.Files {
 		if file.Path < other.Path && other.Path < source.GeneratedFor(file.Path) && initializes(file) && initializes(other) {
 			return other

@@ -42,7 +42,7 @@ func initializersUse(prog *source.Program, pkgs []*load.Package) (uses []initUse
 		var work []declaration
 		for _, file := range pkg.Files {
 			declared.add(pkg.Info, file)
-			for _, n := range initializers(pkg.Info, file.AST) {
+			for _, n := range initializers(pkg.Info, file.AST, isCode) {
 				work = append(work, declaration{n, pkg.Info, file})
 			}
 		}

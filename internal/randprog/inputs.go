@@ -61,9 +61,7 @@ func (g *generator) iterator(s scope) string {
 	g.declare("func must(ok bool) {\nif !ok {\npanic(\"stopped early\")\n}\n}")
 	g.declare("func (src *source) note() { src.stops++ }")
 	stop, limit := "", g.between(2, 4)
-	loop := g.oneOf(
-		"for i := range n {\n«step»\n}",
-		"for i := range n {\n«step»\n}",
+	loop := g.sometimes(30, "for i := range n {\n«step»\n}",
 		"for src.at < n {\ni := src.at\nsrc.at++\n«step»\n}",
 		"for i := src.at; i < n; i++ {\n«step»\nsrc.at = i + 1\n}",
 		"var visit func(lo, hi int)\nstopped := false\nvisit = func(lo, hi int) {\nif hi-lo > 1 {\nvisit(lo, (lo+hi)/2)\nvisit((lo+hi)/2, hi)\n"+
@@ -83,19 +81,19 @@ func (g *generator) iterator(s scope) string {
 		stop = splice(g.oneOf("if found++; found == «limit» { // keep\nbreak\n}", "if r != 0 && x%16 == «limit»-1 { // keep\nbreak\n}"), "limit", fmt.Sprint(limit))
 	}
 	step := splice("«before»\nif !yield(«value») {\n«stopped»\nreturn\n}",
-		"before", g.oneOf("", "", "", "", "src.buf[i%2] = uint64(i)", `fmt.Println("next", i)`, "must(i < n-1)"),
-		"value", g.oneOf("uint64(i)", "uint64(i)", "uint64(i) + src.seen<<4", "uint64(i) + src.buf[0]<<4"),
-		"stopped", g.oneOf("", "", "must(i == n-1)", "src.note()", "src.stops += i", `fmt.Println("stopped at", i)`),
+		"before", g.sometimes(15, "", "src.buf[i%2] = uint64(i)", `fmt.Println("next", i)`, "must(i < n-1)"),
+		"value", g.sometimes(20, "uint64(i)", "uint64(i) + src.seen<<4", "uint64(i) + src.buf[0]<<4"),
+		"stopped", g.sometimes(35, "", "must(i == n-1)", "must(i == n-1)", "src.note()", "src.stops += i", `fmt.Println("stopped at", i)`),
 	)
 	g.declare("func (src *source) values() iter.Seq[uint64] { // whole\nreturn func(yield func(uint64) bool) {\n%s\n}\n}",
-		lines(g.oneOf("", "", "", "", "defer src.note()", "src.stops = 0"), splice(loop, "step", step)))
+		lines(g.sometimes(12, "", "defer src.note()", "src.stops = 0"), splice(loop, "step", step)))
 	header := task + "for x := range src.values() {"
-	if g.chance(12) {
+	if g.chance(6) {
 		header = "next, release := iter.Pull(src.values())\ndefer release()\n" + task + "for x, ok := next(); ok; x, ok = next() {"
 	}
 	text := lines(
 		"src, found := &source{}, 0", header, "r := churn(x + salt)",
-		g.finish(s.leaving(exits...), g.oneOf("r", "r", "r + src.buf[x%2]", "r + uint64(src.at)")), g.oneOf("", "", "", "src.seen = r % 8"), stop, "}",
+		g.finish(s.leaving(exits...), g.sometimes(15, "r", "r + src.buf[x%2]", "r + uint64(src.at)")), g.sometimes(20, "", "src.seen = r % 8"), stop, "}",
 	)
 	return lines(text, g.oneOf("fmt.Println(*src, found)", "_ = found"))
 }

@@ -39,6 +39,14 @@ func (d *dice) between(lo, hi int) int { return lo + d.IntN(hi-lo+1) }
 
 func (d *dice) oneOf(choices ...string) string { return pick(d, choices) }
 
+// sometimes returns one of the choices now and then, and otherwise the usual text.
+func (d *dice) sometimes(percent int, usual string, choices ...string) string {
+	if d.chance(percent) {
+		return d.oneOf(choices...)
+	}
+	return usual
+}
+
 func pick[T any](d *dice, choices []T) T { return choices[d.IntN(len(choices))] }
 
 // An option is a production of a grammar. It returns "" where it does not apply.

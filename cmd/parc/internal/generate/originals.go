@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"slices"
@@ -27,7 +28,7 @@ func Originals(folders map[string][]string, overlay Files) Files {
 		for _, entry := range entries {
 			path := filepath.Join(dir, entry.Name())
 			if slices.Contains(leftOut, entry.Name()) {
-				if text := read(path); readHeader(text).masked {
+				if text := read(path); isMasked(text) {
 					changes[path] = unmasked(text)
 				}
 			} else if source.OriginalOf(path) != "" && source.IsGenerated(read(path)) {
@@ -36,4 +37,10 @@ func Originals(folders map[string][]string, overlay Files) Files {
 		}
 	}
 	return changes
+}
+
+// isMasked tells the constraint that parc generate adds from one like it that the user may have written.
+func isMasked(text []byte) bool {
+	h := readHeader(text)
+	return h.masked && bytes.Contains(text[h.from:h.to], []byte(notGenerating.String()))
 }
