@@ -81,3 +81,24 @@ func TestTunedInlining(t *testing.T) {
 	}
 	newProgram(t, []byte(strings.Replace(text, loop, " // want sequential \"may be fused\""+loop, 1))).checkVerdicts()
 }
+
+// TestBigFunction checks a function that is so big that the compiler may inline less in it than in a body.
+func TestBigFunction(t *testing.T) {
+	t.Setenv("GOARCH", "arm64")
+	const program = `package main
+
+func square(x float64) float64 { return x * x }
+
+func main() {
+	xs := make([]float64, 100)
+%s
+	//par:task // want %s
+	for i, x := range xs {
+		xs[i] = square(x) + 1
+	}
+}
+`
+	for statements, want := range map[int]string{10: "static", 900: `sequential "may be fused"`} {
+		newProgram(t, fmt.Appendf(nil, program, strings.Repeat("\txs[1] /= xs[2]\n", statements), want)).checkVerdicts()
+	}
+}

@@ -234,7 +234,7 @@ func knownStruct(n int) float64 {
 }
 
 func fall(speeds []float64, g, dt float64) {
-	//par:task // want sequential "keeps from being inlined"
+	//par:task // want sequential "whose inlining a task may change"
 	for i := range speeds {
 		speeds[i] += g * dt
 	}

@@ -35,7 +35,7 @@ func polledCallee(n int) float64 {
 }
 
 func fill(xs []float64, k float64) float64 {
-	//par:task // want sequential "keeps from being inlined"
+	//par:task // want sequential "whose inlining a task may change"
 	for i := range xs {
 		xs[i] = float64(i)
 	}
@@ -207,6 +207,21 @@ func dotInTail(n int) (r float64) {
 	return r
 }
 
+var offset = 1.37
+
+// On amd64 the compiler loads offset as part of the sum, and so does not fuse that.
+func mergedLoad(n int) float64 {
+	out, count := make([]float64, n), 0
+	//par:task
+	for i := range n {
+		x := sample(i)
+		z := offset
+		count++
+		out[i] = square(x) + z
+	}
+	return out[n-1] / float64(count)
+}
+
 func sumOf(lo, hi int) float64 {
 	if hi-lo == 1 {
 		return sample(lo)
@@ -237,7 +252,7 @@ func statements(n int) float64 {
 func main() {
 	for _, f := range []func(int) float64{
 		polledCallee, callersCaller, literalInside, outerFunction, capturedProduct, accumulated, intoElements, complexes, inHead,
-		deadBranch, chosenFactor, twoFromBefore, repeatedProduct, twoDots, oneDot, dotInTail, recursive, statements,
+		deadBranch, chosenFactor, twoFromBefore, repeatedProduct, twoDots, oneDot, dotInTail, mergedLoad, recursive, statements,
 	} {
 		show(f)
 	}

@@ -238,25 +238,6 @@ func (m *Model) find(funcs []*heap.Func, test func(*Fusion, *tree) bool) ssa.Ins
 	return nil
 }
 
-// IsMergedLoad reports whether the compiler would fold the load of an addend into the sum.
-func IsMergedLoad(addend ssa.Value, sum ssa.Instruction) bool {
-	load, ok := addend.(*ssa.UnOp)
-	if !ok || load.Op != token.MUL || load.Block() != sum.Block() {
-		return false
-	}
-	instrs := load.Block().Instrs
-	between := instrs[slices.Index(instrs, ssa.Instruction(load)):slices.Index(instrs, sum)]
-	changesMemory := slices.ContainsFunc(between, func(instr ssa.Instruction) bool {
-		_, isStore := instr.(*ssa.Store)
-		call, isCall := instr.(*ssa.Call)
-		return isStore || isCall && call.Pos().IsValid()
-	})
-	return !changesMemory && !slices.ContainsFunc(*load.Referrers(), func(use ssa.Instruction) bool {
-		_, isRemark := use.(*ssa.DebugRef)
-		return use != sum && !isRemark
-	})
-}
-
 // HasFloat reports whether a value of the type has a floating-point number in it.
 func HasFloat(t types.Type) bool {
 	return isFloat(t) || slices.ContainsFunc(partsOf(t), HasFloat)

@@ -67,7 +67,7 @@ func (t *attempt) partedProduct() (why *plan.Reason, move token.Pos) {
 		p.Remade = nil
 	}
 	for _, in := range t.instances {
-		if why := t.checkGrowth(in.fn, "across a call that a task keeps from being inlined"); why != nil {
+		if why := t.checkGrowth(in.fn, "across a call whose inlining a task may change"); why != nil {
 			return why, token.NoPos
 		}
 		for _, fusion := range t.fusion.In(in.fn.SSA) {

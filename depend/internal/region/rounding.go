@@ -181,6 +181,9 @@ func (t *attempt) isLiteral(e ast.Expr) bool {
 // pinOperands keeps the other operands of a fusion in registers. On amd64 the compiler does not fuse
 // operations whose operands it loads from memory, which is where a record or a closure has what was a variable.
 func (t *attempt) pinOperands(region *plan.Region, in *instance, fusion *fuse.Fusion, fixed []ssa.Value) *plan.Reason {
+	var pins []ast.Expr
+	var merged bool
+	var unsure *plan.Reason // if the call that a pin is may come between a load and its use
 	for _, instr := range []ssa.Instruction{fusion.Product, fusion.Sum} {
 		s := in.fn.Owner[instr]
 		if !t.prog.MergesLoads || !in.inside[instr] || !t.onParent(s, instr.Pos()) && t.hasLoaded(region, s) {
@@ -200,18 +203,41 @@ func (t *attempt) pinOperands(region *plan.Region, in *instance, fusion *fuse.Fu
 			}
 			_, isCall := e.(*ast.CallExpr)
 			_, isLiteral := e.(*ast.CompositeLit)
-			switch v := source.Holder(t.info, e); {
-			case v == nil && !isCall && !isLiteral, v != nil && t.addressed[v].IsValid(), v != nil && t.register(v) != nil && fuse.IsMergedLoad(value, instr):
+			v := source.Holder(t.info, e)
+			if v == nil && !isCall && !isLiteral || v != nil && t.addressed[v].IsValid() {
+				continue
+			}
+			switch placement := t.fusion.PlacementOf(value, instr); {
+			case placement != fuse.InRegister:
+				unsure = because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on when the compiler loads %s", t.prog.Text(e))
+				if merged = merged || placement == fuse.InMemory; t.isBrought(s, e) {
+					return unsure
+				}
 			case v != nil && t.onParent(s, instr.Pos()) && t.staysCaptured(region, v):
 				return because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
 			case fusion.ThroughMemory && fusion.Product != fusion.Sum:
 				return mayFuse(fusion.Product, "by way of memory, but not in a task")
 			default:
-				region.Pinned = appendNew(region.Pinned, e)
+				pins = append(pins, e)
 			}
 		}
 	}
-	return nil
+	if merged || pins == nil {
+		return nil
+	}
+	for _, e := range pins {
+		region.Pinned = appendNew(region.Pinned, e)
+	}
+	return unsure
+}
+
+// isBrought reports whether an operand in a statement uses a value that a closure or a record brings.
+func (t *attempt) isBrought(s ast.Stmt, e ast.Expr) bool {
+	nodes := slices.Collect(ast.Preorder(e))
+	return slices.ContainsFunc(t.mentions(nodes), func(m mention) bool {
+		v, ok := m.obj.(*types.Var)
+		return ok && fuse.HasFloat(v.Type()) && t.crosses(v, s, m.id.Pos())
+	}) || t.onParent(s, token.NoPos) && slices.ContainsFunc(nodes, func(n ast.Node) bool { return !t.onParent(s, n.Pos()) })
 }
 
 // hasLoaded reports whether a body has loaded its variables before it gets to a statement, as before any of its loops.
