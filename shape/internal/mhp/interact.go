@@ -39,33 +39,31 @@ func (t *Threads) MayPrecede(spawn *heap.Instr, region *effect.Region) bool {
 // runsAlone reports whether a thread does to a structure just what a call in its place would do, if that
 // only adds references, or with links even if it removes some.
 func (t *Threads) runsAlone(self *thread, s *Structure) bool {
-	if t.outsideOf(self) == nil || slices.ContainsFunc(self.funcs, func(f *heap.Func) bool { return slices.Contains(s.funcs, f) && !AlwaysEnds(f) }) {
+	if t.outsideOf(self) == nil || slices.ContainsFunc(s.among(self.funcs), func(f *heap.Func) bool { return !AlwaysEnds(f) }) {
 		return false
 	}
 	beside := func(in *heap.Instr) bool {
 		return flow.Has(t.at(in).running, t.number[self.spawn]) && !initializes(in)
 	}
-	if !t.apart(self, s.funcs, s.carries, beside, false) {
+	if !t.apart(self, s, s.carries, beside, false) {
 		return false
 	}
-	return s.links == nil || t.apart(self, s.funcs, s.links, beside, true) && !t.mayQuit(self, s)
+	return s.links == nil || t.apart(self, s, s.links, beside, true) && !t.mayQuit(self, s)
 }
 
 // mayQuit reports whether a thread may call runtime.Goexit with some of its links unmade.
 func (t *Threads) mayQuit(th *thread, s *Structure) bool {
-	return !t.collect(th.funcs, s.links).stores.IsEmpty() && slices.ContainsFunc(th.funcs, func(f *heap.Func) bool {
+	return !t.collect(s.among(th.funcs), s.links).stores.IsEmpty() && slices.ContainsFunc(th.funcs, func(f *heap.Func) bool {
 		return slices.ContainsFunc(slices.Collect(f.Instrs), func(in *heap.Instr) bool { return in.Act&heap.Opaque != 0 })
 	})
 }
 
 // apart compares a thread's links of one kind with those of the code beside it. Others may see its stores
 // early, unless it is to be exact.
-func (t *Threads) apart(self *thread, funcs []*heap.Func, kind, beside func(*heap.Instr) bool, exact bool) bool {
-	within := func(th *thread) *links {
-		return t.collect(funcs, func(in *heap.Instr) bool { return kind(in) && slices.Contains(th.funcs, in.Func) })
-	}
+func (t *Threads) apart(self *thread, s *Structure, kind, beside func(*heap.Instr) bool, exact bool) bool {
+	within := func(th *thread) *links { return t.collect(s.among(th.funcs), kind) }
 	own := within(self)
-	parent := t.collect(funcs, func(in *heap.Instr) bool { return kind(in) && beside(in) && t.offThread[in.Func] })
+	parent := t.collect(s.funcs, func(in *heap.Instr) bool { return kind(in) && beside(in) && t.offThread[in.Func] })
 	if own.loads.Intersects(&parent.stores) || own.stores.Intersects(&parent.stores) || exact && own.stores.Intersects(&parent.loads) {
 		return false
 	}

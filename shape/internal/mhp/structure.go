@@ -14,20 +14,43 @@ type Structure struct {
 	points *points.Result
 	sites  points.SiteSet
 	funcs  []*heap.Func // all that refer to it
+	refers map[*heap.Func]bool
 	links  func(*heap.Instr) bool
 }
 
 // Structure returns that of some sites. If links is not nil, it tells the loads and stores that others
 // must not see happen one by one.
 func (t *Threads) Structure(region *effect.Region, sites []*heap.Site, links func(*heap.Instr) bool) *Structure {
-	s := &Structure{points: t.points, sites: points.SiteSet{}, links: links}
+	s := &Structure{points: t.points, sites: points.SiteSet{}, refers: map[*heap.Func]bool{}, links: links}
 	for work := slices.Clone(sites); len(work) > 0; work = work[1:] {
 		if site := work[0]; !s.sites[site] {
 			s.sites[site], work = true, append(work, t.points.Holders(site)...)
 		}
 	}
 	s.funcs = t.points.Involved(region.Func, slices.Collect(maps.Keys(s.sites)))
+	for _, f := range s.funcs {
+		s.refers[f] = true
+	}
 	return s
+}
+
+func (s *Structure) among(funcs []*heap.Func) []*heap.Func {
+	return slices.DeleteFunc(slices.Clone(funcs), func(f *heap.Func) bool { return !s.refers[f] })
+}
+
+// Below returns those of some functions, and of all that they may call, that refer to the structure.
+// Only such a function can call another, so the rest of the program is not looked at.
+func (s *Structure) Below(funcs ...*heap.Func) (all []*heap.Func) {
+	seen := map[*heap.Func]bool{}
+	for work := slices.Clone(funcs); len(work) > 0; work = work[1:] {
+		if f := work[0]; s.refers[f] && !seen[f] {
+			seen[f], all = true, append(all, f)
+			for in := range f.Instrs {
+				work = append(work, s.points.Targets(in)...)
+			}
+		}
+	}
+	return all
 }
 
 // carries reports whether a load or store is of a cell that may refer to the structure.
@@ -54,8 +77,8 @@ func (t *Threads) StepsAlone(step *heap.Instr, s *Structure) bool {
 			callees = append(callees, t.points.Targets(in)...)
 		}
 	}
-	body := t.collect(t.points.Closure(callees...), s.carries)
+	body := t.collect(s.Below(callees...), s.carries)
 	body.stores.UnionWith(&t.collect([]*heap.Func{step.Func}, func(in *heap.Instr) bool { return inBody(in) && s.carries(in) }).stores)
-	iterator := t.collect(t.points.Closure(t.points.Targets(step)...), s.carries)
+	iterator := t.collect(s.Below(t.points.Targets(step)...), s.carries)
 	return !body.stores.Intersects(&iterator.loads) && !body.stores.Intersects(&iterator.stores)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sync"
 
 	"golang.org/x/tools/container/intsets"
 
@@ -28,10 +29,11 @@ type analysis struct {
 	index map[*heap.Site]int
 	funcs map[*heap.Func]*funcInfo
 
-	threads  *mhp.Threads
-	involved []*heap.Func         // the functions that refer to those sites or run the region
-	inlined  map[*heap.Instr]bool // go statements that are taken as calls
-	cutShort map[*heap.Func]*heap.Instr
+	threads   *mhp.Threads
+	involved  []*heap.Func         // the functions that refer to those sites or run the region
+	inlined   map[*heap.Instr]bool // go statements that are taken as calls
+	structure func() *mhp.Structure
+	cutShort  map[*heap.Func]*heap.Instr
 
 	placeholders map[string]holder
 	memo         map[memoKey]*graph
@@ -118,6 +120,7 @@ func newAnalysis(pts *points.Result, threads *mhp.Threads, set *effect.Set, flag
 		a.flags[site] = flag(i)
 	}
 	a.trackSites(targets)
+	a.structure = sync.OnceValue(func() *mhp.Structure { return threads.Structure(a.region, a.sites, nil) })
 	a.sliceFuncs()
 	return a
 }
@@ -194,8 +197,6 @@ func (a *analysis) inlineThreads() {
 		panic(refusal{obstacle, "goroutines link the structure side by side, one of them started"})
 	}
 }
-
-func (a *analysis) structure() *mhp.Structure { return a.threads.Structure(a.region, a.sites, nil) }
 
 func (a *analysis) survey(f *heap.Func) *funcInfo {
 	info := &funcInfo{leads: f == a.region.Func}
@@ -318,7 +319,7 @@ func (a *analysis) returnsTracked(f *heap.Func) bool {
 // canRestart reports whether a step of a loop over an iterator may be taken as a whole run of it.
 func (a *analysis) canRestart(step *heap.Instr) bool {
 	interferes := func(g *heap.Func) bool { return g == a.region.Func || a.linksOutsideLoop(g) }
-	return !slices.ContainsFunc(a.points.Closure(a.points.Targets(step)...), interferes) && a.threads.StepsAlone(step, a.structure())
+	return !slices.ContainsFunc(a.structure().Below(a.points.Targets(step)...), interferes) && a.threads.StepsAlone(step, a.structure())
 }
 
 // linksOutsideLoop reports whether f itself stores a tracked reference in anything but a box, a

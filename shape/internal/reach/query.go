@@ -2,6 +2,7 @@ package reach
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"go/types"
 	"slices"
@@ -17,11 +18,12 @@ const maxRuns = 12
 
 // An Oracle answers questions about one region, and runs the analysis once for each set of roots.
 type Oracle struct {
-	points  *points.Result
-	threads *mhp.Threads
-	set     *effect.Set
-	runs    map[string]*answer
-	shown   *answer // one that gave a proof, or else the first that ran to its end
+	points      *points.Result
+	threads     *mhp.Threads
+	set         *effect.Set
+	runs        map[string]*answer
+	separations map[question]effect.Separation
+	shown       *answer // one that gave a proof, or else the first that ran to its end
 }
 
 // An answer is the outcome of one run, with the region's objects looked up in its graph.
@@ -33,7 +35,7 @@ type answer struct {
 
 // NewOracle returns the oracle for a region's effects.
 func NewOracle(pts *points.Result, threads *mhp.Threads, set *effect.Set) *Oracle {
-	return &Oracle{points: pts, threads: threads, set: set, runs: map[string]*answer{}}
+	return &Oracle{points: pts, threads: threads, set: set, runs: map[string]*answer{}, separations: map[question]effect.Separation{}}
 }
 
 // Separate tells whether accesses by two tasks can touch one object.
@@ -41,6 +43,42 @@ func NewOracle(pts *points.Result, threads *mhp.Threads, set *effect.Set) *Oracl
 // Nothing is unlinked in the abstract while tasks run. So if they do touch one object, then at the
 // later access both roots reach it, and its state there counts both.
 func (o *Oracle) Separate(a, b effect.Rooted) effect.Separation {
+	contested := o.contested(a.Access, b.Access)
+	key := question{a.Object, b.Object, rootOf(a.Root), rootOf(b.Root), siteKey(contested)}
+	s, known := o.separations[key]
+	if !known {
+		s = o.separate(a, b, contested)
+		o.separations[key] = s
+	}
+	return s
+}
+
+// A question is all that a separation depends on. Many pairs of accesses ask the same one.
+type question struct {
+	a, b         *effect.Object
+	rootA, rootB typedRoot
+	contested    string
+}
+
+type typedRoot struct {
+	*effect.Object
+	whole types.Type
+	cell  int
+}
+
+func rootOf(root effect.Anchor) typedRoot {
+	return typedRoot{root.Object, root.Value.Type(), root.Cell}
+}
+
+func siteKey(sites []*heap.Site) string {
+	var key []byte
+	for _, site := range sites {
+		key = binary.AppendUvarint(key, uint64(site.ID))
+	}
+	return string(key)
+}
+
+func (o *Oracle) separate(a, b effect.Rooted, contested []*heap.Site) effect.Separation {
 	var flagged []*heap.Site
 	for _, r := range []effect.Rooted{a, b} {
 		for _, site := range o.points.Each(o.rootCells(r.Root)) {
@@ -49,7 +87,6 @@ func (o *Oracle) Separate(a, b effect.Rooted) effect.Separation {
 	}
 	slices.SortFunc(flagged, func(a, b *heap.Site) int { return cmp.Compare(a.ID, b.ID) })
 	flagged = slices.Compact(flagged)
-	contested := o.contested(a.Access, b.Access)
 	for _, site := range slices.Concat(flagged, contested) {
 		if r := o.outOfSight(site); r != nil {
 			return effect.Separation{Cause: r.at, Why: r.why}
@@ -185,10 +222,7 @@ func (o *Oracle) startsObject(t types.Type, site *heap.Site) bool {
 }
 
 func (o *Oracle) answer(flagged []*heap.Site) *answer {
-	key := ""
-	for _, site := range flagged {
-		key += fmt.Sprint(site.ID, ",")
-	}
+	key := siteKey(flagged)
 	switch {
 	case o.runs[key] != nil:
 		return o.runs[key]

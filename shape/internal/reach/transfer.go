@@ -233,12 +233,14 @@ func (a *analysis) noteSharing(store *heap.Instr, reached changeSets) {
 type changeSets map[node]map[change]bool
 
 func (cs changeSets) add(n node, c change) bool {
-	if cs[n] == nil {
-		cs[n] = map[change]bool{}
+	set := cs[n]
+	if set == nil {
+		set = map[change]bool{}
+		cs[n] = set
 	}
-	seen := cs[n][c]
-	cs[n][c] = true
-	return !seen
+	size := len(set)
+	set[c] = true
+	return len(set) > size
 }
 
 // spread carries each change from node to node, along the edges that have its old state.

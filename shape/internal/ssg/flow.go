@@ -28,7 +28,7 @@ type analysis struct {
 	memo     map[contextKey][]*graph
 	contexts map[contextKey]*context
 	stack    []*context
-	callees  map[*heap.Func]map[*heap.Func]bool
+	callers  map[*heap.Func]map[*heap.Func]bool
 	rounds   int
 
 	entry graphSet // the heaps in which the region begins
@@ -37,7 +37,7 @@ type analysis struct {
 func newAnalysis(pts *points.Result, threads *mhp.Threads, set *effect.Set, u *universe) *analysis {
 	a := &analysis{
 		universe: u, points: pts, region: set.Region, threads: threads, inlined: map[*heap.Instr]bool{},
-		funcs: map[*heap.Func]*function{}, cellsOf: map[any]location{}, callees: map[*heap.Func]map[*heap.Func]bool{},
+		funcs: map[*heap.Func]*function{}, cellsOf: map[any]location{}, callers: map[*heap.Func]map[*heap.Func]bool{},
 		memo: map[contextKey][]*graph{}, contexts: map[contextKey]*context{},
 	}
 	for _, o := range set.Objects {

@@ -70,8 +70,16 @@ func (p profile) implies(q profile) bool {
 type profiles []profile
 
 func normalize(list []profile) profiles {
+	if len(list) == 0 {
+		return nil
+	}
 	slices.SortFunc(list, func(p, q profile) int { return cmp.Compare(p.identity(), q.identity()) })
-	var merged profiles
+	return compact(list)
+}
+
+// compact merges neighbours with one identity, in place.
+func compact(list []profile) profiles {
+	merged := list[:0]
 	for _, p := range list {
 		if last := len(merged) - 1; last >= 0 && merged[last].identity() == p.identity() {
 			merged[last].links &= p.links
@@ -105,7 +113,17 @@ func (ps profiles) union(other profiles) profiles {
 	if ps.covers(other) {
 		return ps
 	}
-	return normalize(slices.Concat(ps, other))
+	if ps == nil {
+		return other
+	}
+	both := make([]profile, 0, len(ps)+len(other))
+	for len(ps) > 0 && len(other) > 0 {
+		if ps[0].identity() > other[0].identity() {
+			ps, other = other, ps
+		}
+		both, ps = append(both, ps[0]), ps[1:]
+	}
+	return compact(append(append(both, ps...), other...))
 }
 
 // filter returns nil if no profile is left.

@@ -84,17 +84,17 @@ func (a *analysis) cycleOf(f *function) *cycle {
 
 func (a *analysis) isRunning(f *function) bool { return a.cycleOf(f) != nil }
 
-// calls reports whether f may call g, at any depth.
+// calls reports whether f may call g, at any depth. It looks up from g, where there is less.
 func (a *analysis) calls(f, g *heap.Func) bool {
-	if a.callees[f] == nil {
+	if a.callers[g] == nil {
 		var direct []*heap.Func
-		for in := range f.Instrs {
-			direct = append(direct, a.points.Targets(in)...)
+		for _, call := range a.points.Callers(g) {
+			direct = append(direct, call.Func)
 		}
-		a.callees[f] = map[*heap.Func]bool{}
-		for _, callee := range a.points.Closure(direct...) {
-			a.callees[f][callee] = true
+		a.callers[g] = map[*heap.Func]bool{}
+		for _, caller := range a.points.Above(direct...) {
+			a.callers[g][caller] = true
 		}
 	}
-	return a.callees[f][g]
+	return a.callers[g][f]
 }
