@@ -20,11 +20,12 @@ var (
 	scenarios      = flag.Int("scenarios", 2*len(Scenarios), "how many programs of the scenarios to compare, in equal shares")
 	only           = flag.String("only", "", "the names of the scenarios to take, with commas between; by default all")
 	given          = flag.String("parc", "", "the parc to test; by default one is built from this module")
+	schedules      = flag.Int("schedules", len(allSchedules), "under how many schedules to run each parallel program")
 	patience       = flag.Duration("patience", 20*time.Second, "how long a parallel program may run")
 	orders         = flag.Int("orders", 6, "how many unordered programs to check for a result that depends on order")
 	checked        = flag.Int("checked", 50, "how many programs of each mode to type-check")
 	batchSize      = flag.Int("batch", 50, "how many programs share a binary")
-	census         = flag.Uint64("census", 300, "of about how many programs of each mode to count the verdicts, which analyses them twice")
+	census         = flag.Uint64("census", 50, "of about how many programs of each mode to count the verdicts, which analyses them twice")
 	shrinkTime     = flag.Duration("shrink", 2*time.Minute, "how long to shrink each failure")
 	keep           = flag.String("keep", "", "a folder in which to save the programs that fail")
 )
@@ -79,6 +80,9 @@ func batches(t *testing.T) [][]subject {
 
 // TestDifferential holds random programs to the promise. Batches run side by side up to -parallel.
 func TestDifferential(t *testing.T) {
+	if *schedules < 1 || *schedules > len(allSchedules) {
+		t.Fatalf("-schedules must be from 1 to %d", len(allSchedules))
+	}
 	all, parc := batches(t), findParc(t)
 	var mu sync.Mutex
 	verdicts := map[string]map[string]int{}

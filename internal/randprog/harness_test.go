@@ -212,13 +212,24 @@ func (m module) judgeOne(i int) result {
 	if want.timedOut || strings.Contains(want.stderr, "fatal error:") {
 		return result{invalid, want.String()}
 	}
-	for _, env := range [][]string{{"GOMAXPROCS=8", "PAR_STRESS=1"}, {"GOMAXPROCS=3", "PAR_STRESS=2"}, {"GOMAXPROCS=2"}} {
+	stats := filepath.Join(m.dir, fmt.Sprint("stats", i))
+	for nth, env := range allSchedules[:*schedules] {
+		if nth == 0 {
+			env = append(slices.Clip(env), "PAR_STATS="+stats)
+		}
 		if got := m.run("parallel", i, env...); got != want {
 			return result{m.blame(i, want, got), fmt.Sprintf("with %v:\n%s", env, difference(want, got))}
+		}
+		if _, err := os.Stat(stats); err != nil && want.status == 0 {
+			break // not even under stress did it come to a parallel region
 		}
 	}
 	return result{}
 }
+
+// allSchedules are the variables of the parallel runs. Starting one under the race detector costs about as
+// much as building the program.
+var allSchedules = [][]string{{"GOMAXPROCS=8", "PAR_STRESS=1"}, {"GOMAXPROCS=2"}, {"GOMAXPROCS=3", "PAR_STRESS=2"}}
 
 // blame names the fault behind a difference. On one core, the parallel build runs the original code.
 func (m module) blame(i int, want, got outcome) fault {
