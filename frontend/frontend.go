@@ -114,7 +114,7 @@ func (in *Inputs) Load() (*source.Program, error) {
 	}
 	if len(prog.Tasks) > 0 {
 		keepInitOrder(prog, pkgs, config.Generate)
-		prog.Heap = lower.New(prog, pkgs, listing.Roots, callers)
+		prog.Heap = lower.New(prog, pkgs, listing, callers)
 	}
 	return prog, nil
 }

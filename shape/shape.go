@@ -29,7 +29,7 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 	}
 	parallel := mhp.Analyse(pts)
 	return func() effect.Facts {
-		summaries := escape.New(pts, prog.GoRelease)
+		summaries := escape.New(pts)
 		return &facts{prog: prog, Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}, beside: map[*effect.Set]*company{}}
 	}, nil
 }
@@ -71,7 +71,7 @@ func (f *facts) MayAlias(a, b *effect.Access) bool {
 }
 
 func (f *facts) IsConstant(a *effect.Access) bool {
-	return !a.Write && f.all(a, func(s *heap.Site) bool { return s.Kind == heap.Frozen })
+	return !a.Write && f.all(a, func(s *heap.Site) bool { return s.Kind == heap.Frozen || s.Standard })
 }
 
 func (f *facts) IsFile(a *effect.Access) bool {

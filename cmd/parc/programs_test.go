@@ -54,7 +54,9 @@ func TestPrograms(t *testing.T) {
 			}
 			p := newProgram(t, text)
 			p.checkVerdicts()
-			p.checkBehaviour()
+			if !testing.Short() {
+				p.checkBehaviour()
+			}
 		})
 	}
 }

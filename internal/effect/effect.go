@@ -40,7 +40,7 @@ type Set struct {
 	Accesses []*Access
 	Events   []*Event
 
-	// Summarized are the region's instructions under which a callee was taken by its summary. What that
+	// Summarized are the region's instructions under which a callee was not followed as a Frame. What that
 	// does to the objects that it allocates is not among the Accesses.
 	Summarized map[*heap.Instr]bool
 }

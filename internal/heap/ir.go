@@ -57,6 +57,11 @@ type Instr struct {
 	Via      ssa.Value // the address accessed, or the slice or map accessed as a whole
 	Grows    bool      // the access may lie past the length of the slice
 	Reslices bool      // for Copy, the result is a slice that may start in the middle of an array
+	// View is the type as which a Copy sees memory. Where that has another layout, the copy moves to Anywhere.
+	View *Layout
+	// Private marks a call by which the standard library keeps a cache or builds a table. What its code
+	// writes and reads from outside meanwhile does not show in any result.
+	Private bool
 	// Interleaved marks a call of an iterator, which really runs in pieces, around the body of its loop.
 	Interleaved bool
 	Repeats     bool
@@ -66,6 +71,10 @@ type Instr struct {
 	Pos  token.Pos
 	Stmt ast.Stmt // the innermost statement; set only in functions with tasks
 }
+
+// Anywhere is the offset of a reference whose place in its object, and whose type, are not known. Moving on
+// from there leads to Anywhere again, and so do all the references that are loaded or stored there.
+const Anywhere = -1
 
 // A Mode says when a call runs.
 type Mode uint8
@@ -90,6 +99,10 @@ const (
 	Resumes                  // runs the body of a loop that has tasks, from its iterator
 	Redirect                 // makes output readable by the program itself
 	Asks                     // with Sync: only asks whether a context is cancelled
+	System                   // calls the operating system, which touches no memory but the operands
+	Ambient                  // depends on the environment variables
+	Goexit                   // with Opaque: may end the goroutine
+	Setenv                   // with System: changes them
 )
 
 // Receives is the What of a receive operation.

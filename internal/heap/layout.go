@@ -2,13 +2,14 @@ package heap
 
 import (
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
 
 // A Layout flattens a type into cells. A struct is the cells of its fields, an array the cells of
 // one element, and anything else one cell. A pointer is then an object and a cell offset, which
-// gives interior pointers and struct copies their meaning.
+// gives interior pointers and struct copies their meaning. The runtime's inspector counts cells in the same way.
 type Layout struct {
 	Type     types.Type
 	Cells    []*Cell
@@ -38,15 +39,22 @@ const (
 
 // MayAlias reports whether type-safe code can reach one location as both c and d.
 func (c Class) MayAlias(d Class) bool {
-	return c.Kind == d.Kind && (c.Holder == d.Holder || c.Holder == "" || d.Holder == "")
+	return c.Kind == Untyped || d.Kind == Untyped || c.Kind == d.Kind && (c.Holder == d.Holder || c.Holder == "" || d.Holder == "")
 }
+
+// Untyped is the Kind of an access that may touch a location of any type.
+const Untyped = "untyped"
 
 // Pointer begins the Kind of every pointer.
 const Pointer = "pointer"
 
-// Synchronizer is the Kind of an access that stands for using a Lock, or else an atomic. Whether that
-// orders anything depends on who else can get to it.
-const Synchronizer, Lock = "synchronizer", "lock"
+// Synchronizer is the Kind of an access that stands for using a Lock, an Atomic, or something that is Brief: a
+// lock or a Once that the standard library holds for a moment. Whether that orders anything depends on who else
+// can get to it.
+const Synchronizer, Lock, Atomic, Brief = "synchronizer", "lock", "atomic", "brief"
+
+// SyncState is the Kind of the cells of a lock or a Once.
+const SyncState = "state of a lock"
 
 // Entries is the Kind of every cell of a map, which is read and written as a whole.
 const Entries = "map entry"
@@ -65,6 +73,9 @@ func (ls *Layouts) Of(t types.Type) *Layout {
 		for f := range u.Fields() {
 			l.Fields = append(l.Fields, len(l.Cells))
 			l.embed(ls.Of(f.Type()), f.Name(), false)
+		}
+		for i := 0; i < len(l.Cells) && isLock(u); i++ {
+			l.Cells[i].Class = Class{Kind: SyncState, Holder: Lock}
 		}
 	case *types.Tuple:
 		for v := range u.Variables() {
@@ -114,6 +125,13 @@ func (ls *Layouts) Contents(t types.Type) *Layout {
 	}
 	ls.contents.Set(t, l)
 	return l
+}
+
+// Matches reports whether the cells can be accessed as those of a view, with nothing lost of what their classes tell.
+func (l *Layout) Matches(view *Layout) bool {
+	return slices.EqualFunc(l.Cells, view.Cells, func(own, seen *Cell) bool {
+		return seen.Kind == own.Kind && (seen.Holder == "" || seen.Holder == own.Holder) && (!seen.Many || own.Many)
+	})
 }
 
 // PointersBefore counts the references below a cell offset.
@@ -172,4 +190,15 @@ func nameOf(elem types.Type) string {
 		return " *" + nameOf(t.Elem())
 	}
 	return ""
+}
+
+// isLock reports whether a struct is that of a Mutex, an RWMutex or a Once.
+func isLock(s *types.Struct) bool {
+	if s.NumFields() == 0 || s.Field(0).Pkg() == nil || s.Field(0).Pkg().Path() != "sync" {
+		return false
+	}
+	return slices.ContainsFunc([]string{"Mutex", "RWMutex", "Once"}, func(name string) bool {
+		declared := s.Field(0).Pkg().Scope().Lookup(name)
+		return declared != nil && types.Identical(declared.Type().Underlying(), s)
+	})
 }

@@ -5,7 +5,8 @@ import (
 	"go/types"
 )
 
-// A Site stands for the objects that one instruction allocates, or for one that always exists.
+// A Site stands for the objects that one instruction allocates, or for one that always exists. In a
+// library, several instructions that allocate one type may share a site.
 type Site struct {
 	ID     int
 	Kind   SiteKind
@@ -13,6 +14,9 @@ type Site struct {
 	Tag    *Tag   // of a box or closure
 	Name   string // of a variable
 	Pos    token.Pos
+	// Standard marks the standard library's variables and what it initializes them with. Its closed
+	// packages leave those as they are, even when they are handed one.
+	Standard bool
 }
 
 // A SiteKind is a kind of object.
@@ -24,7 +28,7 @@ const (
 	Immutable                 // a box or a closure
 	Global                    // a package variable or a declared function
 	World                     // everything that unanalysed code can reach
-	Frozen                    // the standard library's tables and sentinel errors
+	Frozen                    // the errors, contexts and file descriptions that models return
 )
 
 // Unknown reports whether the site stands for objects of every type.
@@ -47,12 +51,14 @@ func (s *Site) String() string {
 type Tag struct {
 	Type types.Type
 	Func *Func
-	User bool // the type is declared outside the standard library
+	// Modelled is set if a model may return a value of the type as part of Frozen.
+	Modelled bool
+	Reflects bool // the box is no interface value, but what a reflect.Value or a reflect.Type refers to
 }
 
 // Admits reports whether an object of the site can have the tag.
 func (s *Site) Admits(tag *Tag) bool {
-	return s.Tag == tag || s.Kind == World || s.Kind == Frozen && !tag.User
+	return s.Tag == tag || s.Kind == World || s.Kind == Frozen && tag.Modelled
 }
 
 // A Program gives the analyses the functions that they ask for, lowering each on first use.
@@ -76,6 +82,8 @@ type Roots struct {
 	Mains         []*Func // each initializes and runs one executable
 	Exports       *Func   // hands to the world whatever unseen callers can name
 	World, Frozen *Site
+	Thrown        *Site // its one cell holds the values of panics
+	Mapped        *Site // memory that a file or another process may share
 }
 
 // Yield names the function that an Interleaved call passes to its iterator. It is also the Kind of the
@@ -84,11 +92,9 @@ const Yield = "·yield"
 
 // Methods that every type has in the IR. They stand for the standard library's reflection.
 const (
-	Format    = "·format"    // read a value as fmt does, calling its String or Error method
-	Describe  = "·describe"  // call Error or String, as the runtime does for a panic value
-	Marshal   = "·marshal"   // read a value as encoding/json does
-	Unmarshal = "·unmarshal" // write a value as encoding/json does
-	Permute   = "·permute"   // reorder the elements of a slice
+	Format   = "·format"   // read a value as fmt does, calling its String or Error method
+	Describe = "·describe" // call Error or String, as the runtime does for a panic value
+	Permute  = "·permute"  // reorder the elements of a slice
 )
 
 // Poll is the method that stands for a select which only tries to receive from a context's Done.

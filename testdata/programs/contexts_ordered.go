@@ -96,7 +96,7 @@ type key struct{}
 func ownContexts() (sum uint64) {
 	own := &countdown{context.Background(), 5, make(chan struct{}, 1)}
 	ctx := context.WithValue(own, key{}, 1)
-	//par:task // want sequential
+	//par:task // want head
 	for i := range n {
 		if ctx.Err() != nil {
 			break

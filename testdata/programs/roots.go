@@ -143,7 +143,7 @@ func sharedByReflection() {
 		roots[i] = &exported{&node{next: &node{}}}
 	}
 	reflect.ValueOf(roots[1]).Elem().Field(0).Set(reflect.ValueOf(roots[2].First))
-	//par:task // want inspected "reflect.ValueOf"
+	//par:task // want guarded reach "r.First is a distinct root"
 	for i, r := range roots {
 		(&list{first: r.First}).stir(i)
 	}

@@ -166,7 +166,7 @@ func failures() {
 func counters() {
 	out := make([]string, 12)
 	var total atomic.Int64
-	//par:task // want parallel head mhp
+	//par:task // want parallel ordered
 	for i := range out {
 		n := numbers(i)[5]
 		out[i] = fmt.Sprint(total.Add(int64(n)))

@@ -52,10 +52,10 @@ func (*picky) UnmarshalJSON([]byte) error { return refused }
 
 func documents() {
 	out := make([]string, 12)
-	shared, t := &record{Next: &record{}}, ticket{new(int)}
+	shared, t := &record{Data: data(3), Next: &record{}}, ticket{new(int)}
 	//par:task // want parallel !mostly !tail !head
 	for i := range out {
-		text, err := json.MarshalIndent(record{Data: data(i), Next: shared, Extra: map[string]any{"n": []int{i}}}, "", " ")
+		text, err := json.MarshalIndent(record{Data: data(i), Next: &record{Data: shared.Data}, Extra: map[string]any{"n": []int{i}}}, "", " ")
 		var back record
 		if err == nil && json.Valid(text) {
 			err = json.Unmarshal(text, &back)

@@ -38,7 +38,7 @@ func integers() {
 	}
 	fmt.Println(out)
 
-	//par:task // want tail
+	//par:task // want ordered
 	for i := range out {
 		modulus.Bits()[0]++
 		out[i] = modulus.String()
@@ -83,7 +83,7 @@ func generators() {
 	}
 	fmt.Println(out)
 
-	//par:task // want sequential
+	//par:task // want static !tail
 	for i := range out {
 		out[i] = fmt.Sprint(randv2.IntN(1))
 	}

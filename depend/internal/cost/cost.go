@@ -88,6 +88,8 @@ func (m *Model) function(f *heap.Func) float64 {
 		m.Each(f, f.SSA.Blocks[0], func(_ ssa.Instruction, cost float64) { total += cost })
 		if strings.HasPrefix(f.Name, "(*rand.") {
 			total = min(total, mathCall) // their loops are for a rare retry
+		} else if f.Kind == heap.Standard && isLight(f) {
+			total = min(total, slowCall)
 		}
 	default:
 		total = ownCost(f)
@@ -101,16 +103,25 @@ func (m *Model) function(f *heap.Func) float64 {
 
 // ownCost guesses the cost of a modelled function from its package.
 func ownCost(f *heap.Func) float64 {
-	pkg, _, _ := strings.Cut(strings.TrimLeft(f.Name, "(*"), ".")
-	switch {
+	switch pkg := packageOf(f); {
 	case f.SSA == nil:
 		return 0
-	case pkg == "math" || pkg == "bits":
+	case pkg == "math" || pkg == "bits" || pkg == "reflect":
 		return mathCall
-	case slices.Contains([]string{"fmt", "log", "slog", "os", "sync", "atomic", "context", "time", "strconv", "errors"}, pkg):
+	case isLight(f):
 		return slowCall
 	}
 	return heavyCall
+}
+
+// isLight reports whether a function's package works on short texts and single values, whatever its loops suggest.
+func isLight(f *heap.Func) bool {
+	return slices.Contains([]string{"fmt", "log", "slog", "os", "sync", "atomic", "context", "time", "strconv", "errors", "filepath", "flag"}, packageOf(f))
+}
+
+func packageOf(f *heap.Func) string {
+	pkg, _, _ := strings.Cut(strings.TrimLeft(f.Name, "(*"), ".")
+	return pkg
 }
 
 // loopDepths returns how many loops each block is in.

@@ -73,7 +73,7 @@ func (x *inspection) claim(a *touch) bool {
 	if slices.Contains(x.claimed, a) {
 		return true
 	}
-	if a.Object.Fresh || x.byHead(a) {
+	if a.Object.Fresh || x.byHead(a) || a.Class.Kind == heap.Untyped {
 		return false
 	}
 	x.claimed = append(x.claimed, a)
@@ -137,7 +137,10 @@ func (x *inspection) originOf(o *effect.Object) (origin, bool) {
 // has no edge for these if the task stores through another node, which may be the same object.
 func (x *inspection) waysBy(e effect.Edge) (ways []way, ok bool) {
 	if ways = []way{{Edge: e}}; e.Tag != nil {
-		return ways, e.Tag.Func == nil
+		return ways, e.Tag.Func == nil && !e.Tag.Reflects
+	}
+	if e.Class.Kind == heap.Untyped || e.Class.Kind == types.Typ[types.UnsafePointer].Name() {
+		return nil, false
 	}
 	reads := slices.DeleteFunc(slices.Clone(x.in.touches), func(a *touch) bool {
 		return a.Object != e.From || a.Write || a.Offset != e.Offset && e.Class.Kind != heap.Entries

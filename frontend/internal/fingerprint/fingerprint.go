@@ -33,14 +33,13 @@ const (
 // packages lists the packages that have known functions.
 var packages = map[string]extent{
 	"bytes": reached, "context": reached, "errors": reached, "fmt": reached, "hash/maphash": reached,
-	"internal/godebug": reached, "maps": reached, "math/rand": reached, "slices": reached, "sort": reached,
-	"strings": reached, "unique": reached,
+	"internal/godebug": reached, "maps": reached, "math/rand": reached, "sort": reached, "unique": reached,
 
-	"crypto/fips140": own, "crypto/internal/fips140": own, "crypto/internal/fips140/alias": own,
-	"crypto/internal/fips140cache": own, "crypto/internal/fips140only": own, "crypto/rand": own, "crypto/subtle": own,
-	"internal/abi": own, "internal/bytealg": own, "internal/race": own, "internal/reflectlite": own,
-	"log": own, "log/slog": own, "os": own, "os/signal": own, "reflect": own, "runtime/debug": own,
-	"sync": own, "sync/atomic": own, "testing": own, "time": own,
+	"crypto/fips140": own, "crypto/internal/fips140": own, "crypto/internal/fips140/drbg": own, "crypto/internal/fips140cache": own,
+	"crypto/internal/boring/sig": own, "crypto/internal/fips140hash": own,
+	"go/token": own, "html/template": own, "internal/abi": own, "internal/bytealg": own, "internal/race": own, "internal/reflectlite": own,
+	"log": own, "log/slog": own, "math": own, "math/big": own, "math/bits": own, "math/rand/v2": own, "os": own, "os/signal": own,
+	"reflect": own, "runtime/debug": own, "sync": own, "sync/atomic": own, "testing": own, "time": own,
 
 	"runtime": ownExported, "syscall": ownExported,
 }

@@ -98,7 +98,7 @@ func (l *Listing) openSet(worthOpening func(string) bool) map[*Listed]bool {
 		}
 	}
 	for _, pkg := range l.All {
-		if !pkg.Standard {
+		if !pkg.Standard || slices.Contains(l.Roots, pkg) || pkg.PkgPath == "time" || pkg.PkgPath == "io/fs" { // os hands out their types
 			visit(pkg)
 		}
 	}

@@ -44,6 +44,11 @@ func (l *Listing) Describe(key cache.Key) bool {
 	for _, pkg := range l.All {
 		if pkg.Standard {
 			l.describeStandard(key, pkg)
+			continue
+		}
+		for _, path := range slices.Concat(pkg.SFiles, pkg.HFiles) {
+			text, err := l.Read(path)
+			key.Add(text, err == nil)
 		}
 	}
 	return !slices.ContainsFunc(l.All, func(pkg *Listed) bool { return !pkg.Standard && len(pkg.CgoFiles) > 0 })
@@ -51,7 +56,7 @@ func (l *Listing) Describe(key cache.Key) bool {
 
 // describeStandard trusts sizes and times, as the go command does for the standard library.
 func (l *Listing) describeStandard(key cache.Key, pkg *Listed) {
-	for _, path := range slices.Concat(pkg.GoFiles, pkg.CgoFiles) {
+	for _, path := range slices.Concat(pkg.GoFiles, pkg.CgoFiles, pkg.SFiles) {
 		if text, ok := l.Overlay[path]; ok {
 			key.Add(path, text)
 		} else if info, err := os.Stat(path); err == nil {

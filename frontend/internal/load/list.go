@@ -45,8 +45,8 @@ type Listed struct {
 	Standard, DepOnly bool
 	Module            *Module
 
-	GoFiles, CgoFiles, CompiledGoFiles, IgnoredGoFiles             []string
-	CFiles, CXXFiles, MFiles, FFiles, SFiles, SwigFiles, SysoFiles []string
+	GoFiles, CgoFiles, CompiledGoFiles, IgnoredGoFiles                     []string
+	CFiles, CXXFiles, MFiles, FFiles, SFiles, SwigFiles, SysoFiles, HFiles []string
 
 	Imports   map[string]*Listed `json:"-"`
 	ImportIDs []string           `json:"Imports"`
@@ -62,11 +62,11 @@ type Module struct {
 }
 
 const listedFields = "ImportPath,Name,Dir,Standard,DepOnly,Module,GoFiles,CgoFiles,IgnoredGoFiles," +
-	"CFiles,CXXFiles,MFiles,FFiles,SFiles,SwigFiles,SysoFiles,Imports,ImportMap,Error"
+	"CFiles,CXXFiles,MFiles,FFiles,SFiles,SwigFiles,SysoFiles,HFiles,Imports,ImportMap,Error"
 
-// HasForeignCode reports whether the package has files in other languages.
+// HasForeignCode reports whether the package has files in languages other than Go and its assembly.
 func (p *Listed) HasForeignCode() bool {
-	return len(slices.Concat(p.CFiles, p.CXXFiles, p.MFiles, p.FFiles, p.SFiles, p.SwigFiles, p.SysoFiles)) > 0
+	return len(slices.Concat(p.CFiles, p.CXXFiles, p.MFiles, p.FFiles, p.SwigFiles, p.SysoFiles)) > 0 || len(p.SFiles) > 0 && len(p.CgoFiles) > 0
 }
 
 // A Listing is the package graph, before any file is parsed.
@@ -152,7 +152,7 @@ func (l *Listing) resolve(pkg *Listed, byID map[string]*Listed) {
 		pkg.CompiledGoFiles = slices.Clone(pkg.GoFiles)
 	}
 	pkg.CompiledGoFiles = slices.DeleteFunc(pkg.CompiledGoFiles, func(name string) bool { return !filepath.IsAbs(name) && filepath.Ext(name) != ".go" })
-	for _, names := range [][]string{pkg.GoFiles, pkg.CgoFiles, pkg.CompiledGoFiles, pkg.IgnoredGoFiles} {
+	for _, names := range [][]string{pkg.GoFiles, pkg.CgoFiles, pkg.CompiledGoFiles, pkg.IgnoredGoFiles, pkg.SFiles, pkg.HFiles} {
 		for i, name := range names {
 			if !filepath.IsAbs(name) {
 				names[i] = filepath.Join(pkg.Dir, name)

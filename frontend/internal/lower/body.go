@@ -26,12 +26,22 @@ func lowerBody(b *builder, fn *ssa.Function, origin *clone) {
 	for i := range fn.Blocks {
 		f.Blocks = append(f.Blocks, &heap.Block{Index: i})
 	}
-	prologue := &heap.Block{}
+	pkg := b.prog.packageOf(fn)
+	if origin == nil && !b.prog.isNear(pkg) {
+		b.far = pkg
+	}
+	b.standard = origin != nil && origin.standard || f.Kind == heap.Standard && fn.Synthetic == "package initializer"
+	prologue, live := &heap.Block{}, liveBlocks(fn)
 	l := &body{builder: b, origin: origin, merges: map[*ssa.Phi][]*heap.Instr{}}
 	l.entry = &builder{prog: b.prog, fn: f, block: prologue, pos: fn.Pos()}
 	l.bindParams(fn)
 	for _, block := range fn.DomPreorder() {
-		l.lowerBlock(block)
+		if l.lowerBlock(block); !live[block.Index] && f.Owner == nil {
+			l.block.Instrs = defused(l.block.Instrs)
+		}
+	}
+	if fn.Synthetic == "package initializer" {
+		l.entry.embedFiles(pkg)
 	}
 	for _, phi := range l.phis {
 		for _, edge := range phi.Edges {
@@ -90,11 +100,14 @@ func position(instr ssa.Instruction) token.Pos {
 }
 
 func (l *body) value(v ssa.Value) value {
+	l.noteRedirection(v)
 	vars, ok := l.fn.Values[v]
 	if !ok {
 		switch v := v.(type) {
 		case *ssa.Global:
-			vars = l.entry.static(l.prog.globalSite(v), v.Type()).vars
+			if vars = l.zero(v.Type()).vars; !hasNoElements(v) {
+				vars = l.entry.static(l.prog.globalSite(v), v.Type()).vars
+			}
 		case *ssa.Function:
 			vars = l.entry.static(l.prog.funcSite(v), v.Type()).vars
 		default:
@@ -103,6 +116,19 @@ func (l *body) value(v ssa.Value) value {
 		l.fn.Values[v] = vars
 	}
 	return value{vars, v.Type(), v}
+}
+
+// noteRedirection looks for a use of os.Stdout or os.Stderr other than reading it, which may set it then or later.
+func (l *body) noteRedirection(v ssa.Value) {
+	g, ok := v.(*ssa.Global)
+	if !ok || l.fn.Kind != heap.User || g.Pkg.Pkg.Path() != "os" || g.Type().String() != "**os.File" {
+		return
+	}
+	switch l.instr.(type) {
+	case *ssa.UnOp, *ssa.DebugRef:
+	default:
+		l.perform(heap.Opaque|heap.Redirect, "sets "+g.String())
+	}
 }
 
 func (l *body) values(list []ssa.Value) []value {
@@ -117,10 +143,9 @@ func (l *body) statement(instr ssa.Instruction) {
 	switch in := instr.(type) {
 	case *ssa.DebugRef, *ssa.Jump, *ssa.If, *ssa.RunDefers:
 	case *ssa.Store:
-		if g, ok := in.Addr.(*ssa.Global); ok && l.fn.Kind == heap.User && l.prog.globalSite(g).Unknown() {
-			l.perform(heap.Opaque|heap.Redirect, "sets "+g.String())
+		if l.store(l.value(in.Addr), l.value(in.Val)); isDataOfHeader(in.Addr) {
+			l.storeSilently(l.anywhere(l.value(in.Addr)), 0, l.addressIn(in.Val))
 		}
-		l.store(l.value(in.Addr), l.value(in.Val))
 	case *ssa.MapUpdate:
 		l.updateMap(l.value(in.Map), l.value(in.Key), l.value(in.Value))
 	case *ssa.Send:
@@ -128,7 +153,7 @@ func (l *body) statement(instr ssa.Instruction) {
 	case *ssa.Return:
 		l.emit(&heap.Instr{Op: heap.Return, Args: flatten(l.values(in.Results))})
 	case *ssa.Panic:
-		l.emit(&heap.Instr{Op: heap.Panic, Src: l.value(in.X).ref()})
+		l.throw(l.value(in.X))
 	case *ssa.Go:
 		l.perform(heap.Sync, "starts a goroutine")
 		l.callSite(in, heap.Concurrent)
@@ -235,12 +260,24 @@ func (l *body) phi(v *ssa.Phi) value {
 	return result
 }
 
+// hasNoElements reports whether an address is that of an empty array, through which nothing can be touched.
+func hasNoElements(addr ssa.Value) bool {
+	array, ok := elem(addr.Type()).Underlying().(*types.Array)
+	return ok && array.Len() == 0
+}
+
 func (l *body) variable(v *ssa.Alloc) value {
-	result, site := l.allocate(v.Type(), heap.Object, l.layout(elem(v.Type())))
-	switch {
-	case slices.Contains([]string{"makeslice", "slicelit", "varargs"}, v.Comment):
-		site.Kind = heap.Container
-	case v.Comment != "new" && v.Comment != "complit":
+	if hasNoElements(v) {
+		return l.zero(v.Type())
+	}
+	kind, layout := heap.Object, l.layout(elem(v.Type()))
+	if slices.Contains([]string{"makeslice", "slicelit", "varargs"}, v.Comment) {
+		if kind = heap.Container; l.far != nil {
+			layout = l.prog.layouts.Contents(types.NewSlice(elem(layout.Type))) // whatever its length
+		}
+	}
+	result, site := l.allocate(v.Type(), kind, layout, nil)
+	if kind == heap.Object && v.Comment != "new" && v.Comment != "complit" && site.Pos == l.pos {
 		site.Name = v.Comment
 	}
 	return result
@@ -249,8 +286,7 @@ func (l *body) variable(v *ssa.Alloc) value {
 func (l *body) closure(v *ssa.MakeClosure) value {
 	fn := v.Fn.(*ssa.Function)
 	layout := l.prog.closureLayout(fn)
-	result, site := l.allocate(v.Type(), heap.Immutable, layout)
-	site.Tag = l.prog.funcTag(fn)
+	result, _ := l.allocate(v.Type(), heap.Immutable, layout, l.prog.funcTag(l.prog.function(fn)))
 	for i, binding := range v.Bindings {
 		l.storeSilently(result, layout.Fields[i], l.value(binding))
 	}
@@ -269,30 +305,13 @@ func (l *body) view(v, array ssa.Value, reslices bool) value {
 
 func (l *body) convert(x value, to types.Type) value {
 	if isUnsafePointer(x.typ) || isUnsafePointer(to) {
-		return l.reinterpret(to, x)
+		return l.reinterpret(x, to)
 	}
 	if _, ok := to.Underlying().(*types.Slice); ok {
 		return l.make(to)
 	}
 	l.read(x)
 	return l.zero(to)
-}
-
-func isUnsafePointer(t types.Type) bool {
-	basic, ok := t.Underlying().(*types.Basic)
-	return ok && basic.Kind() == types.UnsafePointer
-}
-
-func (l *body) reinterpret(to types.Type, operands ...value) value {
-	act := heap.Opaque
-	if l.fn.Kind == heap.User {
-		act |= heap.Unsafe
-	}
-	for _, v := range operands {
-		l.escape(v, "goes through package unsafe")
-	}
-	l.perform(act, "uses package unsafe")
-	return l.world(to)
 }
 
 // next lowers one step of a range over a map. A part that the loop ignores has no type.

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/parc/parc/frontend/internal/load"
 	"github.com/parc/parc/internal/heap"
 )
 
@@ -20,6 +21,10 @@ type builder struct {
 	instr ssa.Instruction
 	pos   token.Pos
 	stmt  ast.Stmt
+
+	far        *load.Package // the function's package, if its sites may be merged
+	reflecting bool          // it is an operation of reflection, which has one site for each type
+	standard   bool          // it initializes variables of the standard library
 }
 
 // A value is a Go value as the IR sees it.
@@ -135,8 +140,8 @@ func (b *builder) static(site *heap.Site, t types.Type) value {
 func (b *builder) world(t types.Type) value  { return b.static(b.prog.roots.World, t) }
 func (b *builder) frozen(t types.Type) value { return b.static(b.prog.roots.Frozen, t) }
 
-func (b *builder) allocate(t types.Type, kind heap.SiteKind, layout *heap.Layout) (value, *heap.Site) {
-	v, site := b.fresh(t), b.prog.newSite(kind, layout, b.pos)
+func (b *builder) allocate(t types.Type, kind heap.SiteKind, layout *heap.Layout, tag *heap.Tag) (value, *heap.Site) {
+	v, site := b.fresh(t), b.site(kind, layout, tag)
 	b.emit(&heap.Instr{Op: heap.Alloc, Dst: v.ref(), Site: site})
 	return v, site
 }
@@ -147,15 +152,16 @@ func (b *builder) make(t types.Type) value {
 	if _, ok := t.Underlying().(*types.Pointer); ok {
 		kind = heap.Object
 	}
-	v, _ := b.allocate(t, kind, b.prog.layouts.Contents(t))
+	v, _ := b.allocate(t, kind, b.prog.layouts.Contents(t), nil)
 	return v
 }
 
 // box converts a value to an interface.
-func (b *builder) box(v value) value {
-	layout := b.layout(v.typ)
-	box, site := b.allocate(anyType, heap.Immutable, layout)
-	site.Tag = b.prog.boxTag(v.typ)
+func (b *builder) box(v value) value { return b.enclose(b.prog.boxTag(v.typ), v) }
+
+// enclose returns a new box or closure that holds a value.
+func (b *builder) enclose(tag *heap.Tag, v value) value {
+	box, _ := b.allocate(anyType, heap.Immutable, b.layout(v.typ), tag)
 	b.storeSilently(box, 0, v)
 	return box
 }
@@ -167,6 +173,9 @@ func (b *builder) unbox(box value, t types.Type) value {
 	}
 	narrowed := b.fresh(anyType)
 	b.emit(&heap.Instr{Op: heap.Narrow, Dst: narrowed.ref(), Src: box.ref(), Tag: b.prog.boxTag(t)})
+	if pointer, ok := types.Unalias(t).(*types.Pointer); ok && isDeep(pointer.Elem()) {
+		narrowed = b.either(narrowed, box) // it may be a handle of reflection, which holds the same
+	}
 	return b.loadSilently(narrowed, 0, t)
 }
 
@@ -212,6 +221,17 @@ func (b *builder) invoke(self value, method string, results types.Type, args ...
 	return v, b.emit(&heap.Instr{Op: heap.Call, Method: method, Args: vars, Results: v.vars})
 }
 
+// give returns from the function.
+func (b *builder) give(results ...value) {
+	b.emit(&heap.Instr{Op: heap.Return, Args: flatten(results)})
+}
+
+// throw panics with a value.
+func (b *builder) throw(v value) {
+	b.storeSilently(b.static(b.prog.roots.Thrown, anyType), 0, v.as(anyType))
+	b.emit(&heap.Instr{Op: heap.Panic, Src: v.ref()})
+}
+
 // maybe emits code that can be skipped. The variables that it sets are nil if it is.
 func (b *builder) maybe(emit func()) {
 	fork := b.block
@@ -254,6 +274,16 @@ func (b *builder) either(refs ...value) value {
 	v, _ := b.union(refs[0].typ, 0, refs...)
 	return v
 }
+
+// gathered returns a reference that is the first, or any that next makes of one gathered so far.
+func (b *builder) gathered(first value, next func(value) value) value {
+	all, in := b.union(first.typ, 0, first)
+	b.repeat(func() { in.Args = append(in.Args, next(all).ref()) })
+	return all
+}
+
+// as returns the same references as a value of another type.
+func (v value) as(t types.Type) value { return value{vars: v.vars, typ: t} }
 
 // member returns the address of the named field of the struct that addr points to.
 func (b *builder) member(addr value, name string) value {

@@ -32,6 +32,7 @@ func (l *body) callSite(site ssa.CallInstruction, mode heap.Mode) value {
 			return l.world(results) // where fork has put the errors
 		}
 		result, in = l.call(l.callee(cmp.Or(readLockOf(site), callee), common), results, args...)
+		in.Private = mode == heap.Now && l.remembers(callee, common)
 	case *ssa.MakeClosure:
 		result, in = l.invoke(l.value(callee), "", results, args...)
 		in.Callee = l.prog.function(callee.Fn.(*ssa.Function))
@@ -60,7 +61,7 @@ func (l *body) fork(method *ssa.Function, group, f value) value {
 		_, args := b.declare([]types.Type{f.typ})
 		failure, _ := b.invoke(args[0], "", f.typ.Underlying().(*types.Signature).Results())
 		b.escape(failure, "is returned to an errgroup")
-		b.emit(&heap.Instr{Op: heap.Return})
+		b.give()
 	}), nil, f)
 	in.Mode = heap.Concurrent
 	return value{}
@@ -75,7 +76,7 @@ func (p *program) lateBuiltin(name string, site ssa.CallInstruction, args []valu
 		}
 		_, values := b.declare(params)
 		(&body{builder: b}).builtin(name, values, anyType)
-		b.emit(&heap.Instr{Op: heap.Return})
+		b.give()
 	})
 }
 
@@ -99,10 +100,10 @@ func (l *body) builtin(name string, args []value, result types.Type) value {
 	case "print", "println":
 		l.perform(heap.Output, "calls "+name)
 	case "panic":
-		l.emit(&heap.Instr{Op: heap.Panic, Src: args[0].ref()})
+		l.throw(args[0])
 	case "recover":
 		l.perform(heap.Recover, "calls recover")
-		return l.world(result)
+		return l.either(l.loadSilently(l.static(l.prog.roots.Thrown, anyType), 0, anyType), l.frozen(anyType))
 	case "ssa:wrapnilchk":
 		return args[0]
 	case "cap", "min", "max", "real", "imag", "complex", "ssa:deferstack", "Sizeof", "Alignof", "Offsetof":
@@ -110,23 +111,4 @@ func (l *body) builtin(name string, args []value, result types.Type) value {
 		return l.unsafeBuiltin(name, args, result)
 	}
 	return l.zero(result)
-}
-
-// unsafeBuiltin lowers the functions of package unsafe. The standard library uses them only to view
-// bytes that no longer change as a string, or a string as bytes that it will only read.
-func (l *body) unsafeBuiltin(name string, args []value, result types.Type) value {
-	if l.fn.Kind == heap.Standard {
-		switch name {
-		case "String":
-			l.read(args[0])
-			return value{}
-		case "StringData":
-			return l.frozen(result)
-		case "Slice", "SliceData":
-			v, in := l.union(result, 0, args[0])
-			in.Reslices = true
-			return v
-		}
-	}
-	return l.reinterpret(result, args...)
 }

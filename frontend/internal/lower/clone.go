@@ -2,6 +2,7 @@ package lower
 
 import (
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -19,24 +20,31 @@ const (
 // the analyses tell apart two matrices from one newMatrix, and a root from the nodes that its
 // constructor makes by calling itself.
 type clone struct {
-	fn     *heap.Func
-	caller *clone
-	depth  int
-	nested bool // it stands for all the recursive calls
+	fn       *heap.Func
+	caller   *clone
+	depth    int
+	nested   bool // it stands for all the recursive calls
+	standard bool // it makes the initial value of a variable of the standard library
 }
 
-// callee returns the function that a static call runs.
+// callee returns the function that a static call runs. Each call of a model has a copy of its own, or all that
+// passes through one would be mixed up.
 func (l *body) callee(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
 	p := l.prog
-	if f := p.specialized(fn, call); f != nil {
+	shared := p.function(fn)
+	if steps, modelled := p.modelOf(fn); modelled && p.hasReferences(fn.Signature) {
+		f, site := &heap.Func{Name: shared.Name, SSA: fn, Kind: heap.Model}, &callSite{call, l.isLibrary()}
+		far, standard := l.far, l.standard
+		p.pending[f] = func(b *builder) {
+			b.far, b.standard = far, standard
+			b.model(fn, steps, site)
+		}
 		return f
 	}
-	shared := p.function(fn)
-	inLibrary := l.fn.Kind != heap.User && l.origin == nil
-	if shared.Kind == heap.Model || inLibrary || !p.isConstructor(fn) {
+	if shared.Kind == heap.Model || l.far != nil && !l.standard || !p.isConstructor(fn) {
 		return shared
 	}
-	c := &clone{caller: l.origin, depth: 1}
+	c := &clone{caller: l.origin, depth: 1, standard: l.standard}
 	for up := l.origin; up != nil; up = up.caller {
 		if up.fn.SSA == fn && up.nested {
 			return up.fn
@@ -83,4 +91,14 @@ func (p *program) returnsData(sig *types.Signature) bool {
 		}
 	}
 	return false
+}
+
+func (p *program) hasReferences(sig *types.Signature) bool {
+	return slices.ContainsFunc(append(paramTypes(sig), sig.Results()), func(t types.Type) bool { return len(p.layouts.Of(t).Pointers) > 0 })
+}
+
+// isLibrary reports whether the code is the standard library's own, and no wrapper that the program has asked for.
+func (l *body) isLibrary() bool {
+	pkg := l.prog.packageOf(l.fn.SSA)
+	return pkg != nil && pkg.Standard && pkg.Open
 }

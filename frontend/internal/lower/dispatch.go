@@ -17,81 +17,114 @@ type methodKey struct {
 
 func (p *program) Dispatch(on *heap.Site, call *heap.Instr) *heap.Func {
 	switch {
-	case on.Unknown():
-		return p.unknownTarget(on, call)
-	case on.Tag == nil:
+	case on.Kind == heap.World:
+		return p.unknownTarget(call)
+	case on.Kind == heap.Frozen:
+		return p.constantTarget(call)
+	case on.Tag == nil || !p.fits(on.Tag, call):
 		return nil
 	case call.Method == "":
 		return on.Tag.Func
 	case on.Tag.Type == nil:
 		return nil
-	case call.Method == heap.Poll:
-		return p.pollOf(on.Tag)
+	}
+	if h, ok := p.handles[on.Tag]; ok {
+		return p.reflects(h, call)
+	}
+	switch {
+	case call.Method == heap.Poll || call.Method == derive:
+		return p.contextMethod(on.Tag, call.Method)
+	case call.Method == unwrap:
+		return p.unwrapper(on.Tag)
+	case strings.HasPrefix(call.Method, reflectOp):
+		return p.reflects(handle{on.Tag, boxed}, call)
 	case strings.HasPrefix(call.Method, "·"):
-		return p.reflected(on.Tag, call.Method)
+		return p.walker(on.Tag, call.Method)
 	}
 	return p.adapter(on.Tag, call.Method)
 }
 
-// harmless lists what can be called on one of the standard library's constants without any effect.
-var harmless = []string{
-	"Error", "Unwrap", "Is", "As", "String", "Timeout", heap.Format, heap.Describe, heap.Marshal, inspect, locate,
-	"Name", "Size", "Mode", "ModTime", "IsDir", "Type", // fs.FileInfo and fs.DirEntry
-	"Write", "WriteString", // io.Discard
-	"RGBA", // colors
-	"Done", // contexts
+// fits reports whether the types in the source let a call run on a box or a closure with the tag.
+func (p *program) fits(tag *heap.Tag, call *heap.Instr) bool {
+	site, ok := call.SSA.(ssa.CallInstruction)
+	if _, isHandle := p.handles[tag]; !ok || isHandle || !site.Common().IsInvoke() || call.Method != site.Common().Method.Id() || tag.Type == nil {
+		return true
+	}
+	key := [2]any{tag, site.Common().Value.Type()}
+	fits, known := p.implements[key]
+	if !known {
+		fits = types.Implements(tag.Type, site.Common().Value.Type().Underlying().(*types.Interface))
+		p.implements[key] = fits
+	}
+	return fits
 }
 
-// constantMethods are the other methods of those constants. Each takes at most one reference and
-// returns what its results may be.
-var constantMethods = map[string]func(b *builder, arg value) value{
-	"Convert": func(b *builder, color value) value { // a color.Model may return its argument
-		b.try(color, "RGBA", nil)
-		return b.either(color, b.frozen(anyType))
-	},
-	"ReadFrom": func(b *builder, r value) value { // io.Discard
-		return b.either(b.drain(r), b.frozen(anyType))
-	},
-	"Info": func(b *builder, _ value) value { // an fs.DirEntry asks the file system again
-		b.perform(heap.Input, "calls (fs.DirEntry).Info")
-		return b.frozen(anyType)
-	},
-	"Err":     asksContext,
-	heap.Poll: asksContext,
+// A shapeOfCall is all that a function needs to know of a call, if it takes any types.
+type shapeOfCall struct {
+	on            heap.SiteKind
+	method        string
+	args, results int
 }
 
-// unknownTarget stands for the function that a call on an object of unknown type runs.
-func (p *program) unknownTarget(on *heap.Site, call *heap.Instr) *heap.Func {
-	type key struct {
-		method        string
-		args, results int
-		known         bool
-	}
-	rule := constantMethods[call.Method]
-	known := on.Kind == heap.Frozen && (rule != nil || slices.Contains(harmless, call.Method))
-	k := key{call.Method, len(call.Args), len(call.Results), known}
-	what := "calls a function value that comes from code that parc does not analyse"
-	if k.method == heap.Poll {
-		what = "runs a select"
-	} else if strings.HasPrefix(k.method, "·") {
-		what = "hands the standard library a value of unknown type, whose methods may do anything"
-	} else if k.method != "" {
-		what = "calls " + k.method + " on a value that comes from code that parc does not analyse"
-	}
+// untyped returns the function that stands for a call on an object of unknown type. All its results are one.
+func (p *program) untyped(on heap.SiteKind, call *heap.Instr, emit func(b *builder, self value, args []value) value) *heap.Func {
+	k := shapeOfCall{on, call.Method, len(call.Args), len(call.Results)}
 	return p.synthetic(k, "an unknown function", func(b *builder) {
-		_, args := b.declare(slices.Repeat([]types.Type{anyType}, k.args-1))
-		result := b.frozen(anyType)
-		switch {
-		case known && rule != nil:
-			result = rule(b, append(args, b.zero(anyType))[0])
-		case !known:
-			for _, arg := range args {
-				b.escape(arg, "is passed to an unknown function")
-			}
-			b.perform(heap.Opaque, what)
-			result = b.world(anyType)
+		self, args := b.declare(slices.Repeat([]types.Type{anyType}, k.args-1))
+		b.emit(&heap.Instr{Op: heap.Return, Args: slices.Repeat([]heap.Var{emit(b, self, args).ref()}, k.results)})
+	})
+}
+
+// unknownTarget stands for the function that a call on a part of the world runs.
+func (p *program) unknownTarget(call *heap.Instr) *heap.Func {
+	what := "calls a function value that comes from code that parc does not analyse"
+	if call.Method == heap.Poll {
+		what = "runs a select"
+	} else if strings.HasPrefix(call.Method, "·") {
+		what = "hands the standard library a value of unknown type, whose methods may do anything"
+	} else if call.Method != "" {
+		what = "calls " + call.Method + " on a value that comes from code that parc does not analyse"
+	}
+	return p.untyped(heap.World, call, func(b *builder, self value, args []value) value {
+		for _, arg := range args {
+			b.escape(arg, "is passed to an unknown function")
 		}
-		b.emit(&heap.Instr{Op: heap.Return, Args: slices.Repeat(result.vars, k.results)})
+		b.perform(heap.Opaque|heap.Goexit, what)
+		return b.world(anyType)
+	})
+}
+
+// constantMethods are those that the values in Frozen have, and that only read them.
+var constantMethods = []string{
+	"Error", "Unwrap", "Is", "As", "String", "Timeout", "Temporary", "RuntimeError", // errors
+	"Name", "Size", "Mode", "ModTime", "IsDir", "Type", "Sys", // fs.FileInfo and fs.DirEntry
+	"Done", "Deadline", "Value", // contexts
+}
+
+// constantTarget stands for the function that a call on a part of Frozen runs, or is nil if none has the method.
+func (p *program) constantTarget(call *heap.Instr) *heap.Func {
+	act, what := heap.Act(0), ""
+	switch method := call.Method; {
+	case method == "" || method == reflectOp+"method": // a function that cancels a context, say
+		return p.unknownTarget(call)
+	case method == "Err" || method == heap.Poll:
+		act, what = heap.Sync|heap.Asks, "asks whether a context is cancelled"
+	case method == "Info":
+		act, what = heap.Input, "calls (fs.DirEntry).Info"
+	case !strings.HasPrefix(method, "·") && !slices.Contains(constantMethods, method):
+		return nil
+	}
+	writes := changesValue(call.Method)
+	return p.untyped(heap.Frozen, call, func(b *builder, _ value, args []value) value {
+		self := b.frozen(anyType)
+		if act != 0 {
+			b.perform(act, what)
+		}
+		b.emit(&heap.Instr{Op: heap.Load, Addr: self.ref(), Class: heap.Class{Kind: heap.Untyped}})
+		if writes {
+			b.emit(&heap.Instr{Op: heap.Store, Addr: self.ref(), Class: heap.Class{Kind: heap.Untyped}})
+		}
+		return b.loadSilently(self, 0, anyType)
 	})
 }
 

@@ -54,12 +54,9 @@ func (l *body) iterate(step *ssa.Next, yielded value) {
 		for i, arg := range args {
 			b.storeSilently(into, fields[i], arg)
 		}
-		b.emit(&heap.Instr{Op: heap.Return})
+		b.give()
 	})
-	yield, site := l.allocate(anyType, heap.Immutable, l.layout(yielded.typ))
-	site.Tag = &heap.Tag{Func: collect}
-	l.storeSilently(yield, 0, yielded)
-	_, call := l.invoke(seq, "", nil, yield)
+	_, call := l.invoke(seq, "", nil, l.enclose(&heap.Tag{Func: collect}, yielded))
 	call.Interleaved = true
 }
 

@@ -1,12 +1,15 @@
 package lower
 
 import (
-	"go/constant"
 	"go/types"
+	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/parc/parc/frontend/internal/fingerprint"
+	"github.com/parc/parc/frontend/internal/load"
 	"github.com/parc/parc/internal/heap"
 )
 
@@ -21,16 +24,23 @@ type step func(*modeller)
 type modeller struct {
 	*builder
 	args    []value
-	results []value // vars is nil until a step sets it
+	results []value   // vars is nil until a step sets it
+	site    *callSite // nil if the function is called in other ways
 }
 
+// A callSite is the one call that a copy of a model is for.
+type callSite struct {
+	*ssa.CallCommon
+	byLibrary bool // it is in the standard library
+}
+
+func (m *modeller) byLibrary() bool { return m.site != nil && m.site.byLibrary }
+
+// modelOf returns the model of a function, if it has one that was written for this source.
 func (p *program) modelOf(fn *ssa.Function) (model, bool) {
 	pkg := p.packageOf(fn)
 	if pkg == nil || !pkg.Standard || fn.Parent() != nil {
 		return nil, false
-	}
-	if fn.Synthetic == "package initializer" {
-		return model{}, true
 	}
 	declared := fn
 	if fn.Origin() != nil {
@@ -39,41 +49,26 @@ func (p *program) modelOf(fn *ssa.Function) (model, bool) {
 	if obj, ok := declared.Object().(*types.Func); !ok || p.ssa.FuncValue(obj) != declared {
 		return nil, false // a wrapper
 	}
-	if m, ok := models[declared.String()]; ok {
-		return m, true
-	}
-	if len(p.layouts.Of(fn.Signature.Params()).Pointers) > 0 ||
-		len(p.layouts.Of(fn.Signature.Results()).Pointers) > 0 || fn.Signature.Recv() != nil {
+	name := typeParams.ReplaceAllString(declared.String(), "")
+	steps, ok := models[name]
+	if path := pkg.Listed.PkgPath; !ok && !slices.Contains(inert, path) && (!slices.Contains(pureByValue, path) || p.hasReferences(fn.Signature)) {
 		return nil, false
 	}
-	return model{}, pureByValue[pkg.Listed.PkgPath]
+	return steps, p.isKnown(pkg, name)
 }
 
-// specialized returns a more precise function for one call, or nil.
-func (p *program) specialized(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
-	if fn.Name() != "Errorf" || fn.String() != "fmt.Errorf" {
-		return nil
+// isKnown reports whether the source of a standard function is one that this package was written for.
+func (p *program) isKnown(pkg *load.Package, name string) bool {
+	if p.modelled[pkg] == nil {
+		p.modelled[pkg] = fingerprint.Known(pkg.Listed.PkgPath, pkg.GoFiles, p.listing.Read)
 	}
-	format, ok := call.Args[0].(*ssa.Const)
-	if !ok || mayWrap(constant.StringVal(format.Value)) {
-		return nil
-	}
-	return p.synthetic("fmt.Errorf", "fmt.Errorf", func(b *builder) {
-		b.model(fn, model{formats(1), newError(0)})
-	})
+	return p.modelled[pkg](name)
 }
 
-func mayWrap(format string) bool {
-	for _, rest := range strings.Split(format, "%")[1:] {
-		if strings.HasPrefix(strings.TrimLeft(rest, "+-# 0123456789.*[]"), "w") {
-			return true
-		}
-	}
-	return false
-}
+var typeParams = regexp.MustCompile(`\[.*\]`)
 
-func (b *builder) model(fn *ssa.Function, steps model) {
-	m := &modeller{builder: b}
+func (b *builder) model(fn *ssa.Function, steps model, site *callSite) {
+	m := &modeller{builder: b, site: site}
 	_, m.args = b.declare(paramTypes(fn.Signature))
 	for v := range fn.Signature.Results().Variables() {
 		m.results = append(m.results, value{typ: v.Type()})
@@ -94,12 +89,16 @@ var opaque = model{func(m *modeller) {
 	for _, arg := range m.args {
 		m.escape(arg, "is passed to "+m.fn.Name+", which parc does not analyse")
 	}
-	m.perform(heap.Opaque, "calls "+m.fn.Name+", which parc does not analyse")
+	act, pkg := heap.Opaque, m.prog.packageOf(m.fn.SSA)
+	if pkg == nil || !pkg.Standard || strings.HasPrefix(pkg.Listed.PkgPath, "testing") || m.fn.Name == "runtime.Goexit" {
+		act |= heap.Goexit
+	}
+	m.perform(act, "calls "+m.fn.Name+", which parc does not analyse")
 }}
 
 // pointerTo returns a pointer to a type of the standard library, or nil if the build has none.
-func (m *modeller) pointerTo(path, name string) types.Type {
-	if pkg := m.prog.ssa.ImportedPackage(path); pkg != nil && pkg.Type(name) != nil {
+func (b *builder) pointerTo(path, name string) types.Type {
+	if pkg := b.prog.ssa.ImportedPackage(path); pkg != nil && pkg.Type(name) != nil {
 		return types.NewPointer(pkg.Type(name).Type())
 	}
 	return nil
@@ -133,9 +132,9 @@ func updates(i int) step {
 	}
 }
 
-// reflects applies one of the reflection methods to an interface parameter, or to each element of
+// walks applies one of the walks to an interface parameter, or to each element of
 // a slice of them.
-func reflects(i int, method string) step {
+func walks(i int, method string) step {
 	return func(m *modeller) {
 		v := m.args[i]
 		if _, ok := v.typ.Underlying().(*types.Slice); ok {
@@ -145,7 +144,7 @@ func reflects(i int, method string) step {
 	}
 }
 
-func formats(i int) step { return reflects(i, heap.Format) }
+func formats(i int) step { return walks(i, heap.Format) }
 
 // calls calls a function parameter that takes no references, any number of times.
 func calls(i int) step {
@@ -168,20 +167,5 @@ func appendsTo(r, i int) step {
 // aliases makes result r refer to what parameter i does.
 func aliases(r, i int) step { return func(m *modeller) { m.results[r].vars = m.args[i].vars } }
 
-// reslices makes result r a part of the slice parameter i.
-func reslices(r, i int) step { return func(m *modeller) { m.results[r] = m.partOf(m.args[i]) } }
-
-// partOf returns a slice that may start anywhere in s.
-func (m *modeller) partOf(s value) value {
-	v, in := m.union(s.typ, 0, s)
-	in.Reslices = true
-	return v
-}
-
-// newError makes result r an error, or any value, that never changes and whose methods do nothing.
-func newError(r int) step { return func(m *modeller) { m.results[r] = m.frozen(m.results[r].typ) } }
-
-// getter returns the named field of the receiver.
-func getter(name string) step {
-	return func(m *modeller) { m.results[0] = m.load(m.member(m.args[0], name)) }
-}
+// fixed makes result r a part of Frozen, whose methods only read it.
+func fixed(r int) step { return func(m *modeller) { m.results[r] = m.frozen(m.results[r].typ) } }

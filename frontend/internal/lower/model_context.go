@@ -9,31 +9,36 @@ import (
 	"github.com/parc/parc/internal/heap"
 )
 
-// contextModels make the standard library's contexts constants that can be asked whether they are cancelled.
+// contextModels make the contexts that can be cancelled constants, which can be asked whether they are.
 var contextModels = merge(
-	each("context", "Background TODO", newError(0)),
-	each("context", "WithCancel WithCancelCause WithDeadline WithDeadlineCause WithTimeout WithTimeoutCause WithoutCancel", derives(0)...),
-	each("context", "WithValue", derives(0, 1, 2)...),
-	each("os/signal", "NotifyContext", derives(0)...),
-	each("(*testing.common)", "Context", derives()...),
+	each("context", "Background TODO", fixed(0)),
+	each("context", "WithCancel WithCancelCause WithDeadline WithDeadlineCause WithTimeout WithTimeoutCause WithoutCancel", derives(0)),
+	each("os/signal", "NotifyContext", derives(0)),
+	each("(*testing.common)", "Context", derives()),
 )
 
-// derives returns a context whose methods may call those of some parameters, so it stands for them too.
+// derive is the method that stands for making a context the parent of another.
+const derive = "·derive"
+
+// derives returns a context whose methods may call those of its parent, so it stands for that too.
 // A cancel function is a constant as well, and a call of it is not analysed.
-func derives(from ...int) model {
-	return append(slices.Clone(opaque), func(m *modeller) {
+func derives(parent ...int) step {
+	return func(m *modeller) {
+		for i, arg := range m.args {
+			if slices.Contains(parent, i) {
+				m.try(arg, derive, nil)
+			} else {
+				m.escape(arg, "is passed to "+m.fn.Name)
+			}
+		}
+		m.perform(heap.Opaque, "calls "+m.fn.Name+", which parc does not analyse")
 		for i := range m.results {
 			m.results[i] = m.frozen(m.results[i].typ)
 		}
-		for _, i := range from {
+		for _, i := range parent {
 			m.results[0] = m.either(m.results[0], m.args[i])
 		}
-	})
-}
-
-func asksContext(b *builder, _ value) value {
-	b.perform(heap.Sync|heap.Asks, "asks whether a context is cancelled")
-	return b.frozen(anyType)
+	}
 }
 
 // polledContext returns ctx if a select has only a default and a case for <-ctx.Done(), or else nil.
@@ -48,14 +53,22 @@ func polledContext(v *ssa.Select) ssa.Value {
 	return done.Call.Value
 }
 
-// pollOf returns what such a select does to a context of the program's own, whose channel may be any.
-func (p *program) pollOf(tag *heap.Tag) *heap.Func {
+// contextMethod returns what such a select, or a derived context, does to one from source. One that holds a value
+// leaves both to its parent. The channel of any other may be any, and other goroutines may call its methods.
+func (p *program) contextMethod(tag *heap.Tag, method string) *heap.Func {
 	if p.method(tag.Type, "Done") == nil {
 		return nil
 	}
-	return p.synthetic(heap.Poll, "a select", func(b *builder) {
-		b.declare(nil)
-		b.perform(heap.Sync, "runs a select")
-		b.emit(&heap.Instr{Op: heap.Return})
+	return p.synthetic(methodKey{tag, method}, "a select", func(b *builder) {
+		switch self, _ := b.declare(nil); {
+		case tag.Type.String() == "*context.valueCtx":
+			b.fn.Exact = true
+			b.invoke(b.load(b.member(b.loadSilently(self, 0, tag.Type), "Context")), method, nil)
+		case method == derive:
+			b.escape(self, "is the parent of another context")
+		default:
+			b.perform(heap.Sync, "runs a select")
+		}
+		b.give()
 	})
 }

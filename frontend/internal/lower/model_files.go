@@ -4,27 +4,31 @@ import "github.com/parc/parc/internal/heap"
 
 // Only os.Open makes a File that is not part of the world.
 var fileModels = merge(
-	each("os", "ReadFile", does(heap.Input), allocates(0), newError(1)),
-	each("os", "Open", does(heap.Input), opensFile, newError(1)),
-	each("os", "Stat Lstat", does(heap.Input), newError(0), newError(1)),
-	each("os", "ReadDir", does(heap.Input), listsEntries, newError(1)),
-	each("os", "IsExist IsNotExist IsPermission", reflects(0, inspect)),
+	each("os", "ReadFile", does(heap.Input), allocates(0), fixed(1)),
+	each("os", "Open", does(heap.Input), opensFile, fixed(1)),
+	each("os", "Stat Lstat", does(heap.Input), fixed(0), fixed(1)),
+	each("os", "ReadDir", does(heap.Input), listsEntries, fixed(1)),
+	each("os", "IsExist IsNotExist IsPermission IsTimeout", walks(0, inspect)),
 
 	each("(*os.File)", "Name", reads(0)),
-	each("(*os.File)", "Read ReadAt", usesFile, writes(1), newError(1)),
-	each("(*os.File)", "Stat", usesFile, newError(0), newError(1)),
-	each("(*os.File)", "Close", usesFile, unlessReadOnly("Close"), newError(0)),
-	each("(*os.File)", "Seek", usesFile, unlessReadOnly("Seek"), newError(1)),
+	each("(*os.File)", "Read ReadAt", usesFile, writes(1), fixed(1)),
+	each("(*os.File)", "Stat", usesFile, fixed(0), fixed(1)),
+	each("(*os.File)", "Close", usesFile, unlessReadOnly("Close"), fixed(0)),
+	each("(*os.File)", "Seek", usesFile, unlessReadOnly("Seek"), fixed(1)),
 	each("(*os.File)", "WriteTo", usesFile, copiesFile),
-	each("(*os.File)", "Write", reads(1), does(heap.Output), newError(1)),
-	each("(*os.File)", "WriteString", does(heap.Output), newError(1)),
+	each("(*os.File)", "Write", reads(1), does(heap.Output), fixed(1)),
+	each("(*os.File)", "WriteString", does(heap.Output), fixed(1)),
+	each("(*os.File)", "WriteAt", reads(1), does(heap.System), fixed(1)),
+	each("(*os.File)", "Sync Truncate Chmod", does(heap.System), fixed(0)),
+	each("(*os.File)", "ReadFrom", does(heap.System), func(m *modeller) { m.fails(m.drain(m.args[1])) }),
+	each("(*os.File)", "ReadDir Readdir", usesFile, listsEntries, fixed(1)),
+	each("(*os.File)", "Readdirnames", usesFile, allocates(0), fixed(1)),
 
-	// These work on the text of a path alone.
-	each("path/filepath", "Base Clean Dir Ext FromSlash IsAbs IsLocal Split ToSlash VolumeName"),
-	each("path/filepath", "Join", reads(0)),
-	each("path/filepath", "SplitList", allocates(0)),
-	each("path/filepath", "Localize Match Rel", newError(1)),
-	each("(io/fs.FileMode)", "IsDir IsRegular Perm String Type"),
+	each("os", "Getwd Readlink", does(heap.Input), fixed(1)),
+	each("os", "IsPathSeparator SameFile"),
+	each("os", "WriteFile", reads(1), does(heap.System), fixed(0)),
+	each("os", "Chdir Chmod Chown Chtimes Link Mkdir MkdirAll Remove RemoveAll Rename Symlink Truncate", does(heap.System), fixed(0)),
+	each("os", "Create CreateTemp MkdirTemp OpenFile", does(heap.System), fixed(1)),
 )
 
 func opensFile(m *modeller) {

@@ -2,6 +2,7 @@ package lower
 
 import "github.com/parc/parc/internal/heap"
 
+// Package fmt has source, but its one printer would mix up all that a program prints.
 var outputModels = table{
 	"fmt.Sprint":   {formats(0)},
 	"fmt.Sprintln": {formats(0)},
@@ -9,9 +10,9 @@ var outputModels = table{
 	"fmt.Append":   {formats(1), appendsTo(0, 0)},
 	"fmt.Appendln": {formats(1), appendsTo(0, 0)},
 	"fmt.Appendf":  {formats(2), appendsTo(0, 0)},
-	"fmt.Print":    {formats(0), does(heap.Output), newError(1)},
-	"fmt.Println":  {formats(0), does(heap.Output), newError(1)},
-	"fmt.Printf":   {formats(1), does(heap.Output), newError(1)},
+	"fmt.Print":    {formats(0), does(heap.Output), fixed(1)},
+	"fmt.Println":  {formats(0), does(heap.Output), fixed(1)},
+	"fmt.Printf":   {formats(1), does(heap.Output), fixed(1)},
 	"fmt.Fprint":   {formats(1), writesTo(0)},
 	"fmt.Fprintln": {formats(1), writesTo(0)},
 	"fmt.Fprintf":  {formats(2), writesTo(0)},
@@ -29,11 +30,16 @@ var outputModels = table{
 	"log.Default":         append(model{does(heap.Redirect)}, opaque...),
 	"log/slog.SetDefault": append(model{does(heap.Redirect)}, opaque...),
 	"os.Pipe":             append(model{does(heap.Redirect)}, opaque...),
-
-	"(*testing.common).Log":    {formats(1), does(heap.Opaque)},
-	"(*testing.common).Logf":   {formats(2), does(heap.Opaque)},
-	"(*testing.common).Error":  {formats(1), does(heap.Opaque)},
-	"(*testing.common).Errorf": {formats(2), does(heap.Opaque)},
-	"(*testing.common).Fatal":  {formats(1), does(heap.Opaque)},
-	"(*testing.common).Fatalf": {formats(2), does(heap.Opaque)},
 }
+
+// A logger's writer, like a test, has escaped to the world.
+var loggerModels = merge(
+	each("(*log.Logger)", "Print Println", formats(1), does(heap.Opaque)),
+	each("(*log.Logger)", "Printf", formats(2), does(heap.Opaque)),
+	each("(*log.Logger)", "Fatal Fatalln Panic Panicln", formats(1), does(heap.Opaque)),
+	each("(*log.Logger)", "Fatalf Panicf", formats(2), does(heap.Opaque)),
+	each("log", "Panic Panicln", formats(0), does(heap.Opaque)),
+	each("log", "Panicf", formats(1), does(heap.Opaque)),
+	each("(*testing.common)", "Log Error Fatal Skip", formats(1), does(heap.Opaque|heap.Goexit)),
+	each("(*testing.common)", "Logf Errorf Fatalf Skipf", formats(2), does(heap.Opaque|heap.Goexit)),
+)

@@ -1,7 +1,10 @@
 package lower
 
 import (
+	"fmt"
+	"go/types"
 	"slices"
+	"strconv"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -9,22 +12,116 @@ import (
 )
 
 // syncModels keep the object around a lock from escaping to the world.
-var syncModels = table{
-	"(*sync.Mutex).Lock":      locks,
-	"(*sync.Mutex).TryLock":   locks,
-	"(*sync.Mutex).Unlock":    locks,
-	"(*sync.RWMutex).Lock":    locks,
-	"(*sync.RWMutex).TryLock": locks,
-	"(*sync.RWMutex).Unlock":  locks,
-	"(*sync.RWMutex).RLock":   {synchronizes(heap.Load, heap.Lock)},
-	"(*sync.RWMutex).RUnlock": locks, // but see readLockOf
-	"(*sync.WaitGroup).Add":   {does(heap.Sync)},
-	"(*sync.WaitGroup).Done":  {does(heap.Sync)},
-	"(*sync.WaitGroup).Wait":  {does(heap.Sync)},
-	"(*sync.Once).Do":         {does(heap.Sync), calls(1)},
-}
+var syncModels = merge(
+	each("(*sync.Mutex)", "Lock TryLock Unlock", locks...),
+	each("(*sync.RWMutex)", "Lock TryLock Unlock RUnlock", locks...), // but see readLockOf
+	each("(*sync.RWMutex)", "RLock", func(m *modeller) {
+		if m.byLibrary() {
+			synchronizes(heap.Load, heap.Brief)(m)
+		} else {
+			synchronizes(heap.Load, heap.Lock)(m)
+		}
+	}),
+	each("(*sync.WaitGroup)", "Add Done Wait", does(heap.Sync)),
+	each("(*sync.Once)", "Do", func(m *modeller) { m.once(m.args[0], m.args[1], m.byLibrary()) }),
+	each("sync", "OnceFunc OnceValue OnceValues", memoizes),
+
+	each("(*sync.Pool)", "Get", getsFromPool),
+	each("(*sync.Pool)", "Put", func(m *modeller) {
+		if !m.byLibrary() {
+			m.keep(0, m.args[1])
+		}
+	}),
+
+	each("(*sync.Map)", "Load", usesMap(heap.Load), findsInMap),
+	each("(*sync.Map)", "Range", usesMap(heap.Load), func(m *modeller) {
+		m.repeat(func() { m.invoke(m.args[1], "", nil, m.kept(0), m.kept(1)) })
+	}),
+	each("(*sync.Map)", "Store CompareAndSwap", storesInMap),
+	each("(*sync.Map)", "LoadOrStore Swap", storesInMap, findsInMap),
+	each("(*sync.Map)", "LoadAndDelete", usesMap(heap.Store), findsInMap),
+	each("(*sync.Map)", "Delete CompareAndDelete Clear", usesMap(heap.Store)),
+)
 
 var locks = model{synchronizes(heap.Store, heap.Lock), writes(0)}
+
+// once calls a function under a Once. The standard library's build the same tables whoever comes first.
+func (b *builder) once(once, f value, private bool) {
+	use := &heap.Instr{Op: heap.Load, Addr: once.ref(), Class: heap.Class{Kind: heap.Synchronizer, Holder: heap.Brief}, Act: heap.Sync}
+	if b.emit(use); !private {
+		use.Op, use.Class.Holder = heap.Store, heap.Lock
+		b.touch(once)
+	}
+	b.maybe(func() {
+		_, call := b.invoke(f, "", nil)
+		call.Private = private
+	})
+}
+
+// memoizes returns a function that calls parameter 0 under a Once of its own, and returns the same results each time.
+func memoizes(m *modeller) {
+	f, private := m.args[0], m.byLibrary()
+	results := f.typ.Underlying().(*types.Signature).Results()
+	fields := []*types.Var{
+		types.NewField(0, nil, "Once", elem(m.pointerTo("sync", "Once")), false),
+		types.NewField(0, nil, "F", f.typ, false),
+	}
+	for i := range results.Len() {
+		fields = append(fields, types.NewField(0, nil, "Result"+strconv.Itoa(i), results.At(i).Type(), false))
+	}
+	state := m.make(types.NewPointer(types.NewStruct(fields, nil)))
+	m.storeSilently(m.field(state, 1), 0, f)
+	first := m.layout(elem(state.typ)).Fields[1] + 1
+	fill := m.prog.synthetic([2]any{m.fn, "fill"}, m.fn.Name, func(b *builder) {
+		self, _ := b.declare(nil)
+		own := b.loadSilently(self, 0, state.typ)
+		values, _ := b.invoke(b.loadSilently(b.field(own, 1), 0, f.typ), "", results)
+		b.storeSilently(own, first, values)
+		b.give()
+	})
+	get := m.prog.synthetic([2]any{m.fn, "get"}, m.fn.Name, func(b *builder) {
+		self, _ := b.declare(nil)
+		own := b.loadSilently(self, 0, state.typ)
+		b.once(b.field(own, 0), b.enclose(b.prog.funcTag(fill), own), private)
+		b.give(b.loadSilently(own, first, results))
+	})
+	m.results[0] = m.enclose(m.prog.funcTag(get), state)
+}
+
+// A Pool and a Map keep their items in their first cells for references, whatever those are declared as.
+
+func (m *modeller) cellOfItems(i int) int { return m.layout(elem(m.args[0].typ)).Pointers[i] }
+
+func (m *modeller) kept(i int) value {
+	return m.loadSilently(m.args[0], m.cellOfItems(i), unsafePointer).as(anyType)
+}
+
+func (m *modeller) keep(i int, item value) {
+	usesMap(heap.Store)(m)
+	m.storeSilently(m.args[0], m.cellOfItems(i), item.as(unsafePointer))
+}
+
+// getsFromPool gives the standard library a new item each time, since it lets nothing of an old one show.
+func getsFromPool(m *modeller) {
+	if m.results[0] = m.try(m.load(m.member(m.args[0], "New")), "", anyType); !m.byLibrary() {
+		usesMap(heap.Store)(m)
+		m.results[0] = m.either(m.results[0], m.kept(0))
+	}
+}
+
+func usesMap(op heap.Op) step {
+	return func(m *modeller) {
+		synchronizes(op, heap.Atomic)(m)
+		m.emit(&heap.Instr{Op: op, Addr: m.args[0].ref(), Offset: m.cellOfItems(0), Class: heap.Class{Kind: heap.Untyped}})
+	}
+}
+
+func findsInMap(m *modeller) { m.results[0] = m.kept(1) }
+
+func storesInMap(m *modeller) {
+	m.keep(0, m.args[1])
+	m.storeSilently(m.args[0], m.cellOfItems(1), m.args[len(m.args)-1].as(unsafePointer))
+}
 
 // synchronizes uses the lock or the atomic in the first parameter.
 func synchronizes(op heap.Op, what string) step {
@@ -70,9 +167,8 @@ func samePath(a, b ssa.Value) bool {
 	return a == b
 }
 
-// atomicModels cover the cells that hold no reference.
 func atomicModels() table {
-	load, change := model{synchronizes(heap.Load, "atomic"), reads(0)}, model{synchronizes(heap.Store, "atomic"), updates(0)}
+	load, change := model{synchronizes(heap.Load, heap.Atomic), reads(0)}, model{synchronizes(heap.Store, heap.Atomic), updates(0)}
 	t := table{}
 	for _, kind := range []string{"Int32", "Int64", "Uint32", "Uint64", "Uintptr"} {
 		t["sync/atomic.Load"+kind], t["(*sync/atomic."+kind+").Load"] = load, load
@@ -80,27 +176,23 @@ func atomicModels() table {
 			t["sync/atomic."+op+kind], t["(*sync/atomic."+kind+")."+op] = change, change
 		}
 	}
-	return merge(t,
-		each("(*sync/atomic.Bool)", "Load", load...),
-		each("(*sync/atomic.Bool)", "Store Swap CompareAndSwap", change...),
-	)
+	for _, name := range []string{"(*sync/atomic.Bool).%s", "(*sync/atomic.Pointer).%s", "(*sync/atomic.Value).%s", "sync/atomic.%sPointer"} {
+		t[fmt.Sprintf(name, "Load")] = append(slices.Clone(load), movesAtomically)
+		for _, op := range []string{"Store", "Swap", "CompareAndSwap"} {
+			t[fmt.Sprintf(name, op)] = append(slices.Clone(change), movesAtomically)
+		}
+	}
+	return t
 }
 
-var timeModels = merge(
-	// Reading the clock is an ordering point. A Time refers only to its Location, which is constant.
-	each("time", "Now", does(heap.Opaque), newError(0)),
-	each("time", "Since Until Sleep", does(heap.Opaque)),
-	each("time", "Unix UnixMilli UnixMicro", readsLocalZone),
-	each("time", "ParseDuration", newError(1)),
-	each("(time.Duration)", "Abs Hours Microseconds Milliseconds Minutes Nanoseconds Round Seconds String Truncate"),
-
-	// These do not look at the zone, which for local time is loaded from a file on first use.
-	each("(time.Time)", "After Before Compare Equal IsZero Nanosecond Sub Unix UnixMicro UnixMilli UnixNano"),
-	each("(time.Time)", "Add Round Truncate UTC", aliases(0, 0)),
-)
-
-// readsLocalZone returns a Time in the zone that the variable time.Local names.
-func readsLocalZone(m *modeller) {
-	local := m.fn.SSA.Pkg.Var("Local")
-	m.results[0].vars = m.load(m.static(m.prog.globalSite(local), local.Type())).vars
+// movesAtomically stores the last parameter in the receiver's last cell, and returns what that holds.
+func movesAtomically(m *modeller) {
+	cells := m.layout(elem(m.args[0].typ)).Cells
+	last := len(cells) - 1
+	if len(m.args) > 1 {
+		m.storeSilently(m.args[0], last, m.args[len(m.args)-1].as(cells[last].Type))
+	}
+	if len(m.results) > 0 && len(m.layout(m.results[0].typ).Pointers) > 0 {
+		m.results[0].vars = m.loadSilently(m.args[0], last, cells[last].Type).vars
+	}
 }

@@ -1,38 +1,36 @@
 package lower
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
-// opened lists the standard packages whose source is analysed, each with all below it. The others
-// are built on the runtime, system calls or reflection, and so are opaque unless modelled.
-var opened = []string{
-	"bufio", "bytes", "cmp", "compress", "container", "encoding/base32", "encoding/base64", "encoding/binary",
-	"encoding/csv", "encoding/hex", "errors", "hash", "image", "io", "iter", "maps", "math", "path", "slices", "sort",
-	"strconv", "strings", "unicode",
-	"crypto/hmac", "crypto/internal/fips140/hmac", "internal/byteorder", "internal/strconv", "internal/stringslite",
+// closed lists the standard packages whose source is not analysed, each with all below it. They are built on
+// the runtime or on system calls, and so their functions are opaque unless modelled.
+var closed = []string{
+	"crypto/tls", "database", "expvar", "internal", "log", "net", "os", "plugin", "reflect", "runtime", "sync", "syscall",
+	"testing", "unique", "unsafe", "weak",
 }
 
-var neverOpened = []string{"hash/maphash", "io/fs", "io/ioutil", "math/big", "path/filepath"}
+// opened lists the packages below those that are plain Go.
+var opened = []string{
+	"internal/byteorder", "internal/chacha8rand", "internal/filepathlite", "internal/fmtsort", "internal/goversion", "internal/gover",
+	"internal/lazyregexp", "internal/oserror", "internal/saferio", "internal/strconv", "internal/stringslite", "internal/types", "internal/zstd",
+	"net/mail", "net/netip", "net/url",
+}
 
 // WorthOpening reports whether a standard package's function bodies are analysed.
 func WorthOpening(path string) bool {
-	under := func(roots []string) bool {
-		for _, root := range roots {
-			if path == root || strings.HasPrefix(path, root+"/") {
-				return true
-			}
-		}
-		return false
-	}
-	return under(opened) && !under(neverOpened)
+	under := func(root string) bool { return path == root || strings.HasPrefix(path, root+"/") }
+	return !slices.ContainsFunc(closed, under) || slices.ContainsFunc(opened, under)
 }
 
-// pureByValue lists the packages in which a function that neither takes nor returns a reference has
-// no effect. That covers their assembly and their use of unsafe.
-var pureByValue = map[string]bool{
-	"math": true, "math/bits": true, "math/cmplx": true, "strconv": true, "strings": true,
-	"unicode": true, "unicode/utf8": true, "unicode/utf16": true, "path": true, "internal/bytealg": true,
-	"internal/strconv": true, "internal/stringslite": true,
-}
+// pureByValue lists the packages in which a function that neither takes nor returns a reference has no effect.
+// The compiler puts instructions in place of many, so their source says nothing about their cost.
+var pureByValue = []string{"math", "math/bits"}
+
+// inert lists the packages whose functions only talk to the race detector.
+var inert = []string{"internal/race"}
 
 // A table holds models by go/ssa's name for each function.
 type table map[string]model
@@ -42,8 +40,7 @@ var models table
 // The table is set here because its steps refer back to it.
 func init() {
 	models = merge(
-		outputModels, fileModels, errorModels, syncModels, atomicModels(), timeModels, textModels, regexpModels,
-		collectionModels, checksumModels, digestModels(), randomModels, bigModels, encodingModels, contextModels,
+		outputModels, loggerModels, fileModels, systemModels, errorModels, syncModels, atomicModels(), runtimeModels, contextModels, reflectModels,
 	)
 }
 

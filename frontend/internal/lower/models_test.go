@@ -33,6 +33,9 @@ func TestModels(t *testing.T) {
 			t.Errorf("%s does not exist", name)
 			continue
 		}
+		if _, modelled := p.modelOf(fn); !modelled {
+			t.Errorf("the source of %s is not the one that its model was written for", name)
+		}
 		if fn.TypeParams().Len() > 0 {
 			continue // only instances have a layout
 		}
@@ -50,7 +53,7 @@ func TestModels(t *testing.T) {
 	}
 }
 
-var returnsWorld = []string{"log.Default", "math/rand.globalRand", "os.Pipe"}
+var returnsWorld = []string{"log.Default", "math/rand.globalRand", "os.Create", "os.CreateTemp", "os.OpenFile", "os.Pipe"}
 
 // loadStandard returns a program that imports the packages.
 func loadStandard(t *testing.T, paths []string) *program {
@@ -64,7 +67,7 @@ func loadStandard(t *testing.T, paths []string) *program {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return New(prog, pkgs, nil, KnownIfLinked).(*program)
+	return New(prog, pkgs, listing, KnownIfLinked).(*program)
 }
 
 func declaredFuncs(p *program) map[string]*ssa.Function {
@@ -77,7 +80,7 @@ func declaredFuncs(p *program) map[string]*ssa.Function {
 			case *ssa.Type:
 				if named, ok := m.Type().(*types.Named); ok {
 					for method := range named.Methods() {
-						funcs[method.FullName()] = p.ssa.FuncValue(method)
+						funcs[typeParams.ReplaceAllString(method.FullName(), "")] = p.ssa.FuncValue(method)
 					}
 				}
 			}

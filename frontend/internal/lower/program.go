@@ -1,6 +1,7 @@
 // Package lower turns go/ssa functions into the heap IR, each when an analysis first asks for it.
 //
-// A function with no source and no entry in the model table is opaque: its arguments escape to the
+// Functions come from their Go source or their assembly, in the standard library too. Models stand for
+// those that rest on the runtime or the operating system. Any other is opaque: its arguments escape to the
 // world, its results come from there, and calling it is an ordering point.
 package lower
 
@@ -12,7 +13,6 @@ import (
 	"sync"
 
 	"golang.org/x/tools/go/ssa"
-	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/parc/parc/frontend/internal/load"
 	"github.com/parc/parc/internal/heap"
@@ -21,7 +21,9 @@ import (
 
 type program struct {
 	ssa      *ssa.Program
+	listing  *load.Listing
 	packages map[*types.Package]*load.Package
+	byPath   map[string][]*load.Package // with the variants for tests
 	markers  *markers
 	layouts  heap.Layouts
 	asking   sync.Mutex // for a layout, once all functions are open
@@ -34,31 +36,36 @@ type program struct {
 	pending map[*heap.Func]func(*builder)
 	clones  int
 
-	sites    int
-	statics  map[ssa.Value]*heap.Site
-	boxTags  typeutil.Map
-	funcTags map[*heap.Func]*heap.Tag
+	sites
+	reflection
+	foreign
 
-	sealed map[string]bool // the unexported methods that some interface names
+	sealed     map[string]bool                     // the unexported methods that some interface names
+	modelled   map[*load.Package]func(string) bool // whether a function's source is the one that its model is for
+	implements map[[2]any]bool
 }
 
 // New prepares the heap IR of a program.
-func New(prog *source.Program, pkgs []*load.Package, roots []*load.Listed, callers Callers) heap.Program {
+func New(prog *source.Program, pkgs []*load.Package, listing *load.Listing, callers Callers) heap.Program {
 	p := &program{
-		ssa:      ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics|ssa.BuildSerially),
-		packages: map[*types.Package]*load.Package{},
-		markers:  newMarkers(prog),
-		funcs:    map[*ssa.Function]*heap.Func{},
-		made:     map[any]*heap.Func{},
-		pending:  map[*heap.Func]func(*builder){},
-		statics:  map[ssa.Value]*heap.Site{},
-		funcTags: map[*heap.Func]*heap.Tag{},
-		sealed:   sealedMethods(prog),
+		ssa:        ssa.NewProgram(prog.Fset, ssa.InstantiateGenerics|ssa.BuildSerially),
+		packages:   map[*types.Package]*load.Package{},
+		markers:    newMarkers(prog),
+		funcs:      map[*ssa.Function]*heap.Func{},
+		made:       map[any]*heap.Func{},
+		pending:    map[*heap.Func]func(*builder){},
+		listing:    listing,
+		byPath:     map[string][]*load.Package{},
+		sites:      newSites(prog),
+		reflection: newReflection(),
+		sealed:     sealedMethods(prog),
+		modelled:   map[*load.Package]func(string) bool{},
+		implements: map[[2]any]bool{},
 	}
 	// An unordered loop may need locks in any of the user's functions, whose source must then be found.
 	speculates := slices.ContainsFunc(prog.Tasks, func(t *source.Task) bool { return t.Unordered })
 	for _, pkg := range pkgs {
-		p.packages[pkg.Types] = pkg
+		p.packages[pkg.Types], p.byPath[pkg.Listed.PkgPath] = pkg, append(p.byPath[pkg.Listed.PkgPath], pkg)
 		if pkg.Open {
 			p.ssa.CreatePackage(pkg.Types, pkg.Syntax(), pkg.Info, true).SetDebugMode(p.markers.inPackage[pkg.Package] || speculates && !pkg.Standard)
 		} else {
@@ -68,7 +75,11 @@ func New(prog *source.Program, pkgs []*load.Package, roots []*load.Listed, calle
 	anything := p.layouts.Of(types.Typ[types.UnsafePointer])
 	p.roots.World = p.newSite(heap.World, anything, token.NoPos)
 	p.roots.Frozen = p.newSite(heap.Frozen, anything, token.NoPos)
-	p.findRoots(pkgs, roots, callers)
+	p.roots.Thrown = p.newSite(heap.Global, p.layouts.Of(anyType), token.NoPos)
+	p.roots.Mapped = p.newSite(heap.Container, p.layouts.Contents(bytesType), token.NoPos)
+	p.roots.Thrown.Name = "the value of a panic"
+	p.findLinknames(pkgs)
+	p.findRoots(pkgs, callers)
 	return p
 }
 
@@ -106,9 +117,11 @@ func (p *program) newFunc(fn *ssa.Function, origin *clone) *heap.Func {
 	pkg := p.packageOf(fn)
 	switch steps, modelled := p.modelOf(fn); {
 	case modelled:
-		p.pending[f] = func(b *builder) { b.model(fn, steps) }
+		p.pending[f] = func(b *builder) { b.model(fn, steps, nil) }
+	case pkg != nil && !pkg.Open && fn.Synthetic == "package initializer":
+		p.pending[f] = func(b *builder) { b.initializeImports(pkg) }
 	case !p.hasBody(fn):
-		p.pending[f] = func(b *builder) { b.model(fn, opaque) }
+		p.pending[f] = func(b *builder) { b.model(fn, p.assembled(fn), nil) }
 	default:
 		f.Kind = heap.Standard
 		if pkg != nil && !pkg.Standard {
@@ -161,70 +174,6 @@ func displayName(fn *ssa.Function) string {
 		return fmt.Sprintf("(%s).%s", types.TypeString(recv.Type(), (*types.Package).Name), obj.Name())
 	}
 	return obj.Pkg().Name() + "." + obj.Name()
-}
-
-func (p *program) newSite(kind heap.SiteKind, layout *heap.Layout, pos token.Pos) *heap.Site {
-	p.sites++
-	return &heap.Site{ID: p.sites - 1, Kind: kind, Layout: layout, Pos: pos}
-}
-
-// globalSite returns the object of a package variable. The standard library's initializers are
-// not analysed, so its variables are tables that nobody changes, or else part of the world.
-func (p *program) globalSite(g *ssa.Global) *heap.Site {
-	switch pkg := p.packages[g.Pkg.Pkg]; {
-	case pkg.Standard && (pkg.Open || pureByValue[pkg.Listed.PkgPath] || isSentinel(g)):
-		return p.roots.Frozen
-	case pkg.Standard:
-		return p.roots.World
-	}
-	if p.statics[g] == nil {
-		p.statics[g] = p.newSite(heap.Global, p.layouts.Contents(g.Type()), g.Pos())
-		p.statics[g].Name = g.Name()
-	}
-	return p.statics[g]
-}
-
-// isSentinel reports whether a variable holds an error or a time zone, neither of which changes.
-func isSentinel(g *ssa.Global) bool {
-	t := elem(g.Type())
-	return types.Identical(t, errorType) || t.String() == "*time.Location"
-}
-
-var errorType = types.Universe.Lookup("error").Type()
-
-// funcSite returns the closure of a function that captures nothing.
-func (p *program) funcSite(fn *ssa.Function) *heap.Site {
-	if p.statics[fn] == nil {
-		site := p.newSite(heap.Global, p.layouts.Of(types.NewStruct(nil, nil)), fn.Pos())
-		site.Name, site.Tag = fn.Name(), p.funcTag(fn)
-		p.statics[fn] = site
-	}
-	return p.statics[fn]
-}
-
-func (p *program) funcTag(fn *ssa.Function) *heap.Tag {
-	f := p.function(fn)
-	if p.funcTags[f] == nil {
-		p.funcTags[f] = &heap.Tag{Func: f}
-	}
-	return p.funcTags[f]
-}
-
-func (p *program) boxTag(t types.Type) *heap.Tag {
-	tag, ok := p.boxTags.At(t).(*heap.Tag)
-	if !ok {
-		tag = &heap.Tag{Type: t, User: p.isUsers(t)}
-		p.boxTags.Set(t, tag)
-	}
-	return tag
-}
-
-func (p *program) isUsers(t types.Type) bool {
-	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
-		t = pointer.Elem()
-	}
-	named, ok := types.Unalias(t).(*types.Named)
-	return ok && named.Obj().Pkg() != nil && !p.packages[named.Obj().Pkg()].Standard
 }
 
 // closureLayout has one field for each variable that fn captures.

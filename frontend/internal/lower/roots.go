@@ -1,10 +1,11 @@
 package lower
 
 import (
-	"bytes"
+	"go/ast"
 	"go/token"
 	"go/types"
 	"maps"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -25,7 +26,8 @@ const (
 )
 
 // findRoots makes the program's entry points.
-func (p *program) findRoots(pkgs []*load.Package, roots []*load.Listed, callers Callers) {
+func (p *program) findRoots(pkgs []*load.Package, callers Callers) {
+	roots := p.listing.Roots
 	var mains []*load.Listed
 	for _, root := range roots {
 		if root.Name == "main" && callers != UnknownEverywhere {
@@ -40,19 +42,19 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*load.Listed, callers 
 	for _, pkg := range pkgs {
 		members := p.ssa.Package(pkg.Types)
 		switch {
-		case pkg.Standard:
+		case pkg.Standard && !slices.Contains(roots, pkg.Listed):
 		case slices.Contains(mains, pkg.Listed):
 			p.roots.Mains = append(p.roots.Mains, p.synthetic(pkg, "main", func(b *builder) {
 				b.fn.Exact = true
 				b.declare(nil)
 				b.run(members.Func("init"))
 				b.run(members.Func("main"))
-				b.emit(&heap.Instr{Op: heap.Return})
+				b.give()
 			}))
 			fallthrough
 		default:
 			open := !linked[pkg.PkgPath] || callers == UnknownToLibraries && pkg.Name != "main" && !strings.HasSuffix(pkg.Name, "_test")
-			if isLinkedByName(pkg) || slices.Contains(roots, pkg.Listed) && open {
+			if pkg.HasForeignCode() || slices.Contains(roots, pkg.Listed) && open {
 				exporting = append(exporting, pkg)
 			}
 		}
@@ -70,7 +72,14 @@ func (p *program) findRoots(pkgs []*load.Package, roots []*load.Listed, callers 
 		for _, pkg := range exporting {
 			b.export(pkg, !linked[pkg.Listed.PkgPath])
 		}
-		b.emit(&heap.Instr{Op: heap.Return})
+		for _, name := range slices.Sorted(maps.Keys(p.linknamed)) {
+			b.expose(name, "is named by a go:linkname")
+		}
+		b.openRegistries(pkgs, len(exporting) > 0)
+		if len(exporting) > 0 {
+			b.escape(b.static(p.roots.Thrown, anyType), "may be recovered by callers that parc does not see")
+		}
+		b.give()
 	})
 }
 
@@ -90,43 +99,121 @@ func (p *program) Linked(f, g *heap.Func) bool {
 	return a == nil || b == nil || slices.ContainsFunc(p.executables, func(has map[*load.Listed]bool) bool { return has[a.Listed] && has[b.Listed] })
 }
 
-// isLinkedByName reports whether assembly, C or a linkname can reach into the package.
-func isLinkedByName(pkg *load.Package) bool {
-	return pkg.HasForeignCode() || slices.ContainsFunc(pkg.Files, func(f *source.File) bool {
-		return bytes.Contains(f.Text, []byte("\n//go:linkname "))
-	})
-}
-
 func (b *builder) run(fn *ssa.Function) {
 	if fn != nil {
 		b.call(b.prog.function(fn), nil)
 	}
 }
 
-// export hands the package's names to the world: the exported ones, or all if it is linked by name.
+// initializeImports stands for the initializer of a closed package, some of whose imports may be open.
+func (b *builder) initializeImports(pkg *load.Package) {
+	b.fn.Exact = true
+	b.declare(nil)
+	for _, path := range slices.Sorted(maps.Keys(pkg.Package.Imports)) {
+		if imported := b.prog.ssa.Package(pkg.Package.Imports[path]); imported != nil {
+			b.run(imported.Func("init"))
+		}
+	}
+	b.give()
+}
+
+// embedFiles gives memory to the slices of bytes that have no initializer, as go:embed may fill those.
+func (b *builder) embedFiles(pkg *load.Package) {
+	if pkg.Package.Imports["embed"] == nil {
+		return
+	}
+	for _, file := range pkg.Files {
+		for n := range ast.Preorder(file.AST) {
+			spec, ok := n.(*ast.ValueSpec)
+			if !ok || len(spec.Values) > 0 || pkg.Info.Defs[spec.Names[0]] == nil || pkg.Info.Defs[spec.Names[0]].Parent() != pkg.Types.Scope() {
+				continue
+			}
+			g := b.prog.ssa.Package(pkg.Types).Var(spec.Names[0].Name)
+			if g == nil {
+				continue
+			}
+			if t := elem(g.Type()); isBytes(t) {
+				b.pos = g.Pos()
+				b.store(b.static(b.prog.globalSite(g), g.Type()), b.make(t))
+			}
+		}
+	}
+}
+
+func isBytes(t types.Type) bool {
+	slice, ok := t.Underlying().(*types.Slice)
+	return ok && types.Identical(slice.Elem().Underlying(), types.Typ[types.Byte])
+}
+
+// registries are the variables of open packages in which others leave things of their own.
+var registries = []string{
+	"archive/zip.compressors", "archive/zip.decompressors", "crypto.hashes", "crypto/rand.Reader", "encoding/gob.nameToConcreteType",
+	"flag.CommandLine", "flag.Usage", "image.atomicFormats",
+}
+
+// openRegistries hands the world those that it can name.
+func (b *builder) openRegistries(pkgs []*load.Package, unseenCallers bool) {
+	for _, name := range registries {
+		path := name[:strings.LastIndex(name, ".")]
+		if unseenCallers || slices.ContainsFunc(pkgs, func(pkg *load.Package) bool { return !pkg.Open && pkg.Package.Imports[path] != nil }) {
+			b.expose(name, "is open to code that parc does not see")
+		}
+	}
+}
+
+// expose hands the world a function or a variable, given as its package's path, a dot and its name. For a
+// method, it is the type that stands after the dot.
+func (b *builder) expose(symbol, why string) {
+	dot := strings.LastIndex(symbol, "/") + 1
+	last, name, _ := strings.Cut(symbol[dot:], ".")
+	path, err := url.PathUnescape(symbol[:dot] + last)
+	if err != nil {
+		return
+	}
+	name, _, _ = strings.Cut(strings.TrimLeft(name, "(*"), ".")
+	for _, pkg := range b.prog.byPath[path] {
+		if member := b.prog.ssa.Package(pkg.Types).Members[strings.TrimSuffix(name, ")")]; member != nil && pkg.Open {
+			b.exposeMember(member, why, true)
+		}
+	}
+}
+
+// export hands the package's names to the world: the exported ones, or all if it has code in another language.
 func (b *builder) export(pkg *load.Package, initialize bool) {
 	members := b.prog.ssa.Package(pkg.Types)
 	if initialize {
 		b.run(members.Func("init"))
 	}
-	all := isLinkedByName(pkg)
+	all := pkg.HasForeignCode()
 	const why = "is open to callers that parc does not see"
 	for _, name := range slices.Sorted(maps.Keys(members.Members)) {
 		member := members.Members[name]
 		if member.Object() == nil || !token.IsExported(name) && name != "main" && !all {
 			continue
 		}
-		b.pos = member.Pos()
-		switch m := member.(type) {
-		case *ssa.Function:
-			if m.TypeParams().Len() == 0 {
-				b.escape(b.static(b.prog.funcSite(m), m.Type()), why)
-			}
-		case *ssa.Global:
-			b.escape(b.static(b.prog.globalSite(m), m.Type()), why)
-		case *ssa.Type:
-			if named, ok := types.Unalias(m.Type()).(*types.Named); ok && named.TypeParams().Len() == 0 {
-				b.escape(b.box(b.zero(types.NewPointer(named))), why)
+		b.exposeMember(member, why, all)
+	}
+}
+
+// exposeMember hands the world one name, and if whole, the unexported methods of a type too.
+func (b *builder) exposeMember(member ssa.Member, why string, whole bool) {
+	b.pos = member.Pos()
+	switch m := member.(type) {
+	case *ssa.Function:
+		if m.TypeParams().Len() == 0 {
+			b.escape(b.static(b.prog.funcSite(m), m.Type()), why)
+		}
+	case *ssa.Global:
+		b.escape(b.static(b.prog.globalSite(m), m.Type()), why)
+	case *ssa.Type:
+		named, ok := types.Unalias(m.Type()).(*types.Named)
+		if !ok || named.TypeParams().Len() > 0 {
+			return
+		}
+		b.escape(b.box(b.zero(types.NewPointer(named))), why)
+		for method := range named.Methods() {
+			if fn := b.prog.ssa.FuncValue(method); whole && fn != nil {
+				b.exposeMember(fn, why, whole)
 			}
 		}
 	}

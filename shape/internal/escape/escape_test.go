@@ -144,7 +144,7 @@ func TestEffects(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	analysis, lines := New(pts, ""), strings.Split(text, "\n")
+	analysis, lines := New(pts), strings.Split(text, "\n")
 	for _, task := range prog.Tasks {
 		set, err := analysis.Effects(loadtest.Region(pts.Funcs, task.Stmt))
 		if err != nil {
@@ -203,7 +203,7 @@ func TestSummaryIsMadeOnce(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	analysis := New(pts, "")
+	analysis := New(pts)
 	f := pts.Funcs[slices.IndexFunc(pts.Funcs, func(f *heap.Func) bool { return f.Name == "main.captured" })]
 	summary := analysis.summaryOf(f)
 	if analysis.summaryOf(f) != summary {

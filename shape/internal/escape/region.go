@@ -1,56 +1,57 @@
 package escape
 
 import (
-	"fmt"
-
-	"golang.org/x/tools/go/ssa"
+	"errors"
+	"slices"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 )
 
-// Limits on a region. Past the first three, a callee is taken by its summary.
-const (
-	maxDepth        = 8
-	maxFrames       = 400
-	maxLibrarySteps = 120
-	regionBudget    = 60_000_000
-)
+// A detail is how finely a region is analysed.
+type detail struct {
+	budget    int  // in steps
+	maxFrames int  // that are followed
+	copied    int  // the longest summary that each call gets a frame of, below those
+	byTop     bool // all the calls below one of the region's instructions share a context
+	oneRoot   bool // deep code does not tell apart what it gets to from different roots
+	contexts  map[any]*context
+}
+
+// details are tried in turn. Each is sound, and the later ones are coarser.
+var details = []detail{
+	{budget: 6_000_000, maxFrames: 400, copied: 120},
+	{budget: 20_000_000, maxFrames: 24, copied: 40, byTop: true},
+	{budget: 60_000_000, byTop: true, oneRoot: true},
+}
+
+// Limits on following callees.
+const maxDepth, maxLibrarySteps, maxLibraryTree = 8, 120, 400
+
+// ErrBudget reports a region that is too large even for the coarsest analysis.
+var ErrBudget = errors.New("it runs more code than the escape analysis can take in 60 million steps")
 
 // Effects analyses a region as if it were a function whose parameters are the variables live into
 // it. Callees near the top are followed instruction by instruction, so that the index analysis can
 // see the addresses that they compute.
-func (a *Analysis) Effects(region *effect.Region) (set *effect.Set, err error) {
-	defer func() {
-		switch p := recover().(type) {
-		case nil:
-		case overBudget:
-			err = fmt.Errorf("the escape analysis of %s passed its limit of steps", p.in.Name)
-		default:
-			panic(p)
-		}
-	}()
-	s := a.newSolver(region)
-	root := s.regionFrame()
-	for {
-		if !s.solve(regionBudget) {
-			panic(overBudget{region.Func})
-		}
-		for _, phi := range region.Carried {
-			for _, v := range phi.Args {
-				s.escape(root.values[v])
-			}
-		}
-		if !s.changed {
+func (a *Analysis) Effects(region *effect.Region) (*effect.Set, error) {
+	for _, d := range details {
+		s := a.newSolver(region)
+		s.detail, s.contexts = d, map[any]*context{}
+		s.overwrites = overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
+		root := s.regionFrame()
+		solved := s.Solve(d.budget)
+		if a.Spent += s.Steps; solved {
 			return s.report(root), nil
 		}
 	}
+	return nil, ErrBudget
 }
 
 // regionFrame makes the frame of the region itself, with an outside node for each live variable.
 func (s *solver) regionFrame() *frame {
 	f := s.region.Func
-	p := &program{vars: f.Vars}
+	p := &program{vars: f.Vars, results: s.body(f).results}
 	defined := map[heap.Var]bool{}
 	for _, in := range s.region.Instrs {
 		st := newStep(in)
@@ -64,149 +65,78 @@ func (s *solver) regionFrame() *frame {
 			defined[v] = true
 		}
 	}
-	root := s.newFrame(f, p, nil, nil)
+	root := s.newFrame(f, p)
 	for in := range f.Instrs {
 		if in.Op == heap.Static {
-			root.values[in.Dst], defined[in.Dst] = refs{{node: s.siteNode(in.Site, static)}}, true
+			s.add(root.of(in.Dst), ref{node: s.staticNode(in.Site)})
+			defined[in.Dst] = true
 		}
 	}
 	for _, in := range s.region.Instrs {
 		for v := range in.Uses {
 			if !defined[v] {
-				n := s.node(v, argument)
-				n.Root, root.values[v] = v, refs{{node: n}}
+				n, _ := s.node(nodeKey{kind: argument, offset: int(v)})
+				n.Root, defined[v] = v, true
+				s.add(root.of(v), ref{node: n})
+				s.InsertAll(n.places, s.points.Members(f, v))
 			}
 		}
 	}
-	s.locate()
+	for _, phi := range s.region.Carried {
+		for v := range phi.Uses {
+			s.escapeAll(root.of(v))
+		}
+	}
 	return root
 }
 
-// follows reports whether to run a callee's own instructions rather than its summary.
+// follows reports whether to run a callee's own instructions, in a frame that clients see.
 func (s *solver) follows(from *frame, callee *heap.Func) bool {
-	if s.region == nil || from.summary || from.depth >= maxDepth || len(s.frames) >= maxFrames {
+	if from.context != nil || from.depth >= maxDepth || s.followed >= s.maxFrames {
 		return false
 	}
-	for up := from; up != nil; up = up.parent {
+	for up := &from.Frame; up != nil; up = up.Parent {
 		if up.Func == callee {
 			return false
 		}
 	}
 	steps := s.body(callee).steps
-	for _, st := range steps {
-		if st.Callee == callee {
-			return false // only its summary covers all depths
-		}
+	if slices.ContainsFunc(steps, func(st *step) bool { return st.Callee == callee }) {
+		return false // only its summary covers all depths
 	}
-	return callee.Kind == heap.User || len(steps) <= maxLibrarySteps
+	if callee.Kind == heap.User {
+		return !s.points.Recurs(callee) || s.trySummary(callee) != nil
+	}
+	return len(steps) <= maxLibrarySteps && s.sizeOf(callee) <= maxLibraryTree
 }
 
-// locate gives each node the cells of the whole program that it may stand for.
-func (s *solver) locate() {
-	pts := s.points
-	for _, n := range s.nodes {
-		grew := false
-		switch n.kind {
-		case inside, static:
-			grew = n.Places.Insert(pts.Base(n.Site))
-			if n.unknown() {
-				grew = pts.Load(&n.Places, &n.Places, 0) || grew
-			}
-		case argument:
-			grew = n.Places.UnionWith(pts.Of(s.region.Func, n.Root))
-		case loaded:
-			for _, e := range n.edges {
-				grew = pts.Load(&n.Places, &e.from.Places, e.offset) || grew
-			}
-		case narrowed:
-			for cell, site := range pts.Each(&n.edges[0].from.Places) {
-				grew = site.Admits(n.tag) && n.Places.Insert(cell) || grew
+// sizeOf counts the steps of a function and of its static calls at any depth, up to just past maxLibraryTree.
+func (a *Analysis) sizeOf(f *heap.Func) int {
+	if _, known := a.sizes[f]; !known {
+		a.sizes[f] = maxLibraryTree + 1 // for a recursive call
+		size := len(a.body(f).steps)
+		for _, st := range a.body(f).steps {
+			if st.Callee != nil && size <= maxLibraryTree {
+				size += a.sizeOf(st.Callee)
 			}
 		}
-		s.changed = s.changed || grew
-		s.graph.steps += len(n.edges)
+		a.sizes[f] = size
 	}
+	return a.sizes[f]
 }
 
-func (s *solver) report(root *frame) *effect.Set {
-	set := &effect.Set{Region: s.region, Summarized: map[*heap.Instr]bool{}}
-	for _, fr := range s.frames {
-		if fr.summary {
-			set.Summarized[fr.parent.top(fr.caller)] = true
-		} else {
-			set.Frames = append(set.Frames, &fr.Frame)
-		}
+// contextOf returns the context below a call in a followed frame.
+func (s *solver) contextOf(c caller) *context {
+	if c.context != nil {
+		return c.context
 	}
-	s.exportEdges()
-	s.findPublishers(root)
-	s.findAnchors(root)
-	for _, n := range s.nodes {
-		set.Objects = append(set.Objects, &n.Object)
+	top := c.top(c.step)
+	key := any(c)
+	if s.byTop {
+		key = top
 	}
-	s.eachAccess(func(fr *frame, st *step, r ref) {
-		a := &effect.Access{
-			Write: st.Op == heap.Store, Grows: st.Grows, Class: st.Class, Object: &r.node.Object, Offset: r.offset,
-			Top: fr.top(st), At: fr.witness(st),
-		}
-		if a.At == nil {
-			a.At = a.Top
-		}
-		if s.points.Move(&a.Places, &r.node.Places, r.offset); !a.Places.IsEmpty() {
-			fr.describeVia(st, a)
-			set.Accesses = append(set.Accesses, a)
-		}
-	})
-	s.eachAct(func(fr *frame, st *step) {
-		e := &effect.Event{Act: st.Act, What: st.What, Top: fr.top(st), At: fr.witness(st)}
-		if e.At == nil {
-			e.At = e.Top
-		}
-		set.Events = append(set.Events, e)
-	})
-	return set
-}
-
-// top returns the region's instruction that leads to a step.
-func (fr *frame) top(st *step) *heap.Instr {
-	for fr.parent != nil {
-		fr, st = fr.parent, fr.caller
+	if s.contexts[key] == nil {
+		s.contexts[key] = &context{top}
 	}
-	return st.origin
-}
-
-// describeVia finds the SSA value through which an access happens.
-func (fr *frame) describeVia(st *step, a *effect.Access) {
-	if !fr.summary && fr.Func.Kind != heap.Model {
-		a.Frame, a.Via, a.Instr = &fr.Frame, st.Via, st.Instr
-		return
-	}
-	v := st.Addr
-	for fr.parent != nil && !fr.merged && !fr.parent.summary {
-		param := -1
-		for i, p := range fr.params {
-			if p == v {
-				param = i
-			}
-		}
-		if param < 1 || param >= len(fr.caller.Args) {
-			return
-		}
-		if call, ok := fr.caller.SSA.(ssa.CallInstruction); ok {
-			fr.describeArgument(call.Common(), param, a)
-			return
-		}
-		fr, v = fr.parent, fr.caller.Args[param] // through an adapter
-	}
-}
-
-// describeArgument finds the argument that holds reference number param of a call.
-func (fr *frame) describeArgument(call *ssa.CallCommon, param int, a *effect.Access) {
-	first := 1
-	for i, arg := range call.Args {
-		count := len(fr.parent.Func.Values[arg])
-		if count == 1 && first == param {
-			a.Frame, a.Via, a.Instr, a.Callee, a.Arg = &fr.parent.Frame, arg, fr.caller.Instr, fr.Func, i
-		}
-		first += count
-	}
+	return s.contexts[key]
 }

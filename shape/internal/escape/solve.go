@@ -1,36 +1,12 @@
 package escape
 
 import (
+	"cmp"
+
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/subset"
 )
-
-// A program is what a frame runs: a function's instructions, or its summary.
-type program struct {
-	steps   []*step
-	params  []heap.Var
-	vars    int
-	summary bool
-}
-
-// A step is an instruction and where it came from.
-type step struct {
-	*heap.Instr
-	origin *heap.Instr // the instruction of a real function that it stands for
-	at     *heap.Instr // the innermost instruction in the user's code, if there is one
-}
-
-// A frame is one use of a program, with the values of its variables.
-type frame struct {
-	effect.Frame
-	*program
-	parent  *frame
-	caller  *step // in parent
-	values  []refs
-	results []refs
-	depth   int
-	merged  bool // more than one call runs it
-}
 
 // A solver builds the graph of one function or region.
 type solver struct {
@@ -38,253 +14,243 @@ type solver struct {
 	graph
 	frames   []*frame
 	frameFor map[frameKey]*frame
-	region   *effect.Region // nil when summarizing
-	open     []*openCall
-	openFor  map[*heap.Instr]*openCall
-}
+	entered  map[entry]bool
+	followed int // frames
 
-type frameKey struct {
-	frame  *frame
-	call   *step
-	callee *heap.Func
-	open   bool // the call is below this one, in a summary
-}
+	// For a summary:
+	open    []*openCall
+	openFor map[openKey]*openCall
 
-// An openCall is a dynamic call on outside nodes, which the summary leaves to its callers.
-type openCall struct {
-	*step
-	args    []refs
-	results []*node
+	// For a region:
+	region *effect.Region
+	detail
+	overwrites
 }
 
 func (a *Analysis) newSolver(region *effect.Region) *solver {
 	return &solver{
-		Analysis: a, graph: graph{byKey: map[any]*node{}}, region: region,
-		frameFor: map[frameKey]*frame{}, openFor: map[*heap.Instr]*openCall{},
+		Analysis: a, graph: graph{byKey: map[nodeKey]*node{}, linked: map[link]bool{}}, region: region,
+		frameFor: map[frameKey]*frame{}, entered: map[entry]bool{}, openFor: map[openKey]*openCall{},
 	}
 }
 
-func (s *solver) newFrame(f *heap.Func, p *program, parent *frame, call *step) *frame {
-	fr := &frame{Frame: effect.Frame{Func: f}, program: p, parent: parent, caller: call, values: make([]refs, p.vars)}
-	if parent != nil {
-		fr.Parent, fr.Call, fr.depth = &parent.Frame, call.Instr, parent.depth+1
-	}
-	s.frames, s.changed = append(s.frames, fr), true
-	return fr
-}
-
-// solve runs every step until nothing changes, and reports whether it stayed within the budget.
-func (s *solver) solve(budget int) bool {
-	for s.changed {
-		s.changed = false
-		for i := 0; i < len(s.frames); i++ {
-			fr := s.frames[i]
-			s.graph.steps += len(fr.steps)
-			for _, st := range fr.steps {
-				s.run(fr, st)
-			}
-			if s.graph.steps > budget {
-				return false
-			}
-		}
-		if s.region != nil {
-			s.locate()
-		}
-	}
-	return true
-}
-
-func (s *solver) run(fr *frame, st *step) {
-	dst := &fr.values[st.Dst]
+// constrain adds the constraints of one step.
+func (s *solver) constrain(fr *frame, st *step) {
+	dst, src, addr := fr.of(st.Dst), fr.of(st.Src), fr.of(st.Addr)
 	switch st.Op {
 	case heap.Alloc:
-		s.add(dst, 0, ref{node: s.siteNode(st.Site, inside)})
+		s.add(dst, ref{node: s.insideNode(fr, st)})
 	case heap.Static:
-		s.add(dst, 0, ref{node: s.siteNode(st.Site, static)})
+		s.add(dst, ref{node: s.staticNode(st.Site)})
 	case heap.Copy, heap.Phi:
-		for _, v := range st.Args {
-			s.add(dst, st.Offset, fr.values[v]...)
+		offset := st.Offset
+		if st.View != nil && s.points.Puns(st.Instr) {
+			offset = heap.Anywhere
+		}
+		for v := range st.Uses {
+			s.copy(fr.of(v), dst, offset)
 		}
 	case heap.Narrow:
-		for _, r := range fr.values[st.Src] {
-			if n := s.narrow(r.node, st.Tag); n != nil {
-				s.add(dst, 0, ref{node: n})
+		s.each(src, 0, func(r ref) {
+			if r.offset == heap.Anywhere && r.node.tag == nil {
+				s.add(dst, r)
+			} else {
+				s.narrow(fr, r.node, st.Tag, dst)
 			}
-		}
+		})
 	case heap.Load:
 		if st.Dst != 0 {
-			for _, r := range fr.values[st.Addr] {
-				s.load(fr, st, r.node, r.offset+st.Offset)
-			}
+			s.each(addr, st.Offset, func(r ref) { s.load(fr, st, r) })
 		}
 	case heap.Store:
 		if st.Src != 0 {
-			for _, r := range fr.values[st.Addr] {
-				s.store(ref{r.node, r.offset + st.Offset}, st.Class, fr.values[st.Src])
-			}
+			s.each(addr, st.Offset, func(r ref) {
+				if s.store(r, st.Class, src); s.region != nil && r.node.kind != inside {
+					s.noteOverwrite(r)
+				}
+			})
 		}
 	case heap.Escape:
-		s.leak(fr.values[st.Src])
+		s.leak(src)
 	case heap.Call:
 		s.call(fr, st)
 	case heap.Return:
 		for i, v := range st.Args {
-			if i == len(fr.results) {
-				fr.results = append(fr.results, nil)
-			}
-			s.add(&fr.results[i], 0, fr.values[v]...)
+			s.Flow(fr.of(v), fr.result(i))
 		}
 	}
 }
 
-func (s *solver) leak(values refs) {
-	s.store(ref{node: s.siteNode(s.points.Prog.Roots().World, static)}, heap.Class{}, values)
-}
-
-func (s *solver) load(fr *frame, st *step, from *node, offset int) {
-	dst := &fr.values[st.Dst]
-	if from.unknown() {
-		s.add(dst, 0, ref{node: from})
-		return
+// insideNode returns the node of an allocation. Below the followed frames each frame has its own, unless
+// the objects hold no reference, and so cannot mix up what others lead to.
+func (s *solver) insideNode(fr *frame, st *step) *node {
+	key := nodeKey{kind: inside, detail: st.origin, private: fr.private || st.Private}
+	if len(st.Site.Layout.Pointers) == 0 {
+		key.detail = st.Site
 	}
-	s.add(dst, 0, from.cells[offset]...)
-	if !from.escaped || from.kind == inside && from.Site.Kind == heap.Immutable {
-		return
-	}
-	n := s.loadNode(fr, st, from, offset)
-	s.link(n, edge{from, offset, st.Class})
-	s.add(dst, 0, ref{node: n})
-}
-
-// loadNode names the objects that a load finds. A region has one node for each load, as in the
-// paper. A summary has one for each first and last field of a path, so that it stays small however
-// much code lies below it.
-func (s *solver) loadNode(fr *frame, st *step, from *node, offset int) *node {
-	if s.region != nil {
-		type key struct {
-			*frame
-			heap.Var
+	if fr.context != nil {
+		if key.owner = fr.context; len(st.Site.Layout.Pointers) > 0 {
+			key.owner = fr
 		}
-		n := s.node(key{fr, st.Dst}, loaded)
-		n.frame, n.load = fr, st
-		return n
 	}
-	type key struct {
-		under  *node
-		offset int
-		class  heap.Class
-		deep   bool
+	n, made := s.node(key)
+	if made {
+		n.Site, n.Fresh, n.tag, n.origin, n.context = st.Site, true, st.Site.Tag, st.origin, fr.context
+		n.private = key.private
+		s.Insert(n.places, s.points.Base(st.Site))
 	}
-	if from.branch == nil {
-		n := s.node(key{from, offset, st.Class, false}, loaded)
-		n.branch = n
-		return n
-	}
-	n := s.node(key{from.branch, offset, st.Class, true}, loaded)
-	n.branch = from.branch
 	return n
 }
 
-func (s *solver) call(fr *frame, st *step) {
-	self := fr.values[st.Args[0]]
-	switch {
-	case st.Mode == heap.Concurrent && (s.region == nil || !s.region.Thread || fr.parent != nil), st.Mode == heap.Deferred && s.region != nil && fr.parent == nil:
-		for _, v := range st.Args { // the call runs elsewhere, or after the region
-			s.leak(fr.values[v])
+// staticNode returns the node of an object that always exists. A task recovers only its own panics, so to a
+// region the place of their values is an object of its own.
+func (s *solver) staticNode(site *heap.Site) *node {
+	key := nodeKey{kind: static, detail: site}
+	if s.region != nil && site == s.points.Prog.Roots().Thrown {
+		key.kind = inside
+	}
+	n, made := s.node(key)
+	if made {
+		n.Site, n.Fresh, n.tag = site, key.kind == inside, site.Tag
+		if s.Insert(n.places, s.points.Base(site)); site.Unknown() {
+			s.InsertAll(n.places, s.points.Held(s.points.Base(site)))
 		}
-	case st.Callee != nil:
-		s.enter(fr, st, st.Callee, self...)
+	}
+	return n
+}
+
+func (s *solver) leak(values subset.Var) {
+	s.store(ref{node: s.staticNode(s.points.Prog.Roots().World)}, heap.Class{}, values)
+}
+
+func (s *solver) load(fr *frame, st *step, from ref) {
+	n, dst := from.node, fr.of(st.Dst)
+	if n.unknown() {
+		s.add(dst, from)
+		return
+	}
+	if c := s.cell(from); from.offset == heap.Anywhere {
+		s.Flow(c.found, dst)
+	} else {
+		s.Flow(c.held, dst)
+	}
+	switch outside := func() { s.loadOutside(fr, st, from) }; {
+	case n.kind != inside:
+		outside()
+	case n.Site.Kind == heap.Immutable:
+	case s.region != nil:
+		n.whenEscaped(func() { s.whenOverwritten(from, outside) })
 	default:
-		for _, r := range self {
-			s.dispatch(fr, st, r.node)
-		}
+		n.whenEscaped(outside)
 	}
 }
 
-func (s *solver) dispatch(fr *frame, st *step, on *node) {
-	try := func(site *heap.Site, self *node) {
-		if target := s.points.Target(site, st.origin); self != nil && target != nil {
-			s.enter(fr, st, target, ref{node: self})
-		}
+func (n *node) whenEscaped(f func()) {
+	if n.escaped {
+		f()
+	} else {
+		n.waiting = append(n.waiting, f)
 	}
-	switch {
-	case on.Site != nil:
-		try(on.Site, on)
-	case s.region == nil:
-		s.leaveOpen(fr, st, on)
-	default:
-		for _, site := range s.points.Each(&on.Places) {
-			if site.Unknown() {
-				try(site, on)
-			} else if site.Tag != nil {
-				try(site, s.narrow(on, site.Tag))
+}
+
+// loadOutside gives a load what other code may have stored. Deep in a region, that is nothing until the
+// whole-program analysis knows of something.
+func (s *solver) loadOutside(fr *frame, st *step, from ref) {
+	var n *node
+	connect := func() bool {
+		n = s.loadNode(fr, st, from)
+		s.add(fr.of(st.Dst), ref{node: n})
+		return s.link(n, edge{from.node, from.offset, st.Class})
+	}
+	if !fr.deep && !connect() || s.region == nil {
+		return
+	}
+	fills := !fr.deep
+	s.Watch(from.node.places, func(cell int) {
+		if cell, ok := s.points.Moved(cell, from.offset); ok && len(s.points.Held(cell)) > 0 {
+			if n == nil {
+				fills = connect()
+			}
+			if fills {
+				s.InsertAll(n.places, s.points.Held(cell))
 			}
 		}
-	}
+	})
 }
 
-func (s *solver) leaveOpen(fr *frame, st *step, on *node) {
-	c := s.openFor[st.origin]
-	if c == nil {
-		c = &openCall{step: &step{st.Instr, st.origin, fr.witness(st)}, args: make([]refs, len(st.Args))}
-		for i := range st.Results {
-			type key struct {
-				*openCall
-				int
-			}
-			c.results = append(c.results, s.node(key{c, i}, returned))
-		}
-		s.open, s.openFor[st.origin] = append(s.open, c), c
-	}
-	s.add(&c.args[0], 0, ref{node: on})
-	for i := 1; i < len(st.Args); i++ {
-		s.add(&c.args[i], 0, fr.values[st.Args[i]]...)
-		s.escape(c.args[i])
-	}
-	for i, v := range st.Results {
-		s.add(&fr.values[v], 0, ref{node: c.results[i]})
-	}
-}
-
-// enter passes a call's arguments to the frame that runs it, and takes back the results.
-func (s *solver) enter(fr *frame, st *step, callee *heap.Func, self ...ref) {
-	to := s.calleeFrame(fr, st, callee)
-	s.add(&to.values[to.params[0]], 0, self...)
-	for i := 1; i < min(len(st.Args), len(to.params)); i++ {
-		s.add(&to.values[to.params[i]], 0, fr.values[st.Args[i]]...)
-	}
-	for i := range min(len(st.Results), len(to.results)) {
-		s.add(&fr.values[st.Results[i]], 0, to.results[i]...)
-	}
-}
-
-func (s *solver) calleeFrame(fr *frame, st *step, callee *heap.Func) *frame {
-	key := frameKey{fr, st, callee, fr.summary}
+// loadNode names the objects that a load finds. Near the top of a region there is one node for each load,
+// as in the paper. A summary has one for each first and last field of a path, and the code deep in a region
+// one for each last field below a root, so that they stay few however much code there is.
+func (s *solver) loadNode(fr *frame, st *step, from ref) *node {
+	key := nodeKey{kind: loaded, detail: from.node.branch, offset: from.offset, class: st.Class}
 	switch {
-	case s.summarizing[callee]:
-		key = frameKey{callee: callee}
-	case fr.summary: // calls left open share frames under the real call, so their number is finite
-		for key.frame.summary {
-			key.frame, key.call = key.frame.parent, key.frame.caller
-		}
+	case fr.deep:
+		key.owner, key.detail = fr.context, s.rootOf(from.node)
+	case s.region != nil:
+		key = nodeKey{kind: loaded, owner: fr, offset: int(st.Dst)}
+	case from.node.branch == nil:
+		key.owner = from.node
 	}
-	to := s.frameFor[key]
-	if to == nil {
-		if s.summarizing[callee] || s.follows(fr, callee) {
-			to = s.newFrame(callee, s.body(callee), fr, st)
-		} else {
-			to = s.newFrame(callee, s.summaryOf(callee), fr, st)
-		}
-		s.frameFor[key] = to
+	n, made := s.node(key)
+	switch {
+	case !made:
+	case fr.deep:
+		n.branch = s.rootOf(from.node)
+	case s.region != nil:
+		n.frame, n.load = fr, st
+	default:
+		n.branch = cmp.Or(from.node.branch, n)
 	}
-	to.merged = to.merged || to.parent != fr || to.caller != st
-	return to
+	return n
 }
 
-// witness returns the innermost instruction of the user's that leads to a step.
-func (fr *frame) witness(st *step) *heap.Instr {
-	for st.at == nil && fr.parent != nil {
-		fr, st = fr.parent, fr.caller
+// rootOf returns the node that the deep code has got to another from. Package variables and what others have
+// stored in new objects count as one root, and at the coarsest all do.
+func (s *solver) rootOf(n *node) *node {
+	switch {
+	case n.branch != nil:
+		return n.branch
+	case n.Site != nil || s.oneRoot:
+		return s.staticNode(s.points.Prog.Roots().World)
+	case n.kind == narrowed:
+		return s.rootOf(n.edges[0].from)
 	}
-	return st.at
+	return n
+}
+
+// narrow adds to a variable the node for those objects of n that have the tag, if there are any.
+func (s *solver) narrow(fr *frame, n *node, tag *heap.Tag, dst subset.Var) {
+	switch {
+	case n.Site != nil && n.Site.Admits(tag), n.kind == narrowed && n.tag == tag:
+		s.add(dst, ref{node: n})
+	case n.Site != nil || n.kind == narrowed:
+	case !fr.deep:
+		s.add(dst, ref{node: s.narrowed(fr, n, tag)})
+	default:
+		found := false
+		s.Watch(n.places, func(cell int) {
+			if !found && s.points.Receiver(cell).Admits(tag) {
+				found = true
+				s.add(dst, ref{node: s.narrowed(fr, n, tag)})
+			}
+		})
+	}
+}
+
+func (s *solver) narrowed(fr *frame, n *node, tag *heap.Tag) *node {
+	key := nodeKey{kind: narrowed, owner: n, detail: tag}
+	branch := n.branch
+	if fr.deep {
+		branch = s.rootOf(n)
+		key.owner = [2]any{fr.context, branch}
+	}
+	child, _ := s.node(key)
+	if child.tag, child.branch = tag, branch; s.link(child, edge{from: n}) && s.region != nil {
+		s.Watch(n.places, func(cell int) {
+			if s.points.Receiver(cell).Admits(tag) {
+				s.Insert(child.places, cell)
+			}
+		})
+	}
+	return child
 }

@@ -201,7 +201,7 @@ func (a *analysis) surveyBelow(c *foreignCall, call *heap.Instr) {
 // directOperand returns the argument that directly holds what the callee's own code accesses, or nil.
 func directOperand(f *frame, instr ssa.Instruction, acc *effect.Access) ssa.Value {
 	call, ok := instr.(*ssa.Call)
-	if !ok || acc.Object.Root == 0 || acc.At.SSA != instr && acc.At.Func.SSA.Parent() != nil {
+	if !ok || acc.Object.Root == 0 || acc.Class.Kind == heap.Untyped || acc.At.SSA != instr && acc.At.Func.SSA.Parent() != nil {
 		return nil
 	}
 	var found ssa.Value

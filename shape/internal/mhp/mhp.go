@@ -148,7 +148,7 @@ func (r *Result) solve(f *heap.Func) bool {
 	}
 	for node, in := range instrs {
 		started.Gen[node], left.Gen[node] = r.over(in, r.starts), r.over(in, r.leaks)
-		if in.Interleaved || in.Mode == heap.Deferred || in.Mode == heap.Concurrent && r.points.Acts&heap.Opaque != 0 { // that may be runtime.Goexit
+		if in.Interleaved || in.Mode == heap.Deferred || in.Mode == heap.Concurrent && r.points.Acts&heap.Goexit != 0 {
 			left.Gen[node] = started.Gen[node]
 		}
 		if in.Mode == heap.Deferred && r.points.Recovers(in) {

@@ -2,6 +2,7 @@ package points
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/parc/parc/internal/heap"
@@ -13,26 +14,17 @@ type index struct {
 	Entries []*heap.Func  // that a go statement or the world may call
 	Spawns  []*heap.Instr // the go statements
 
-	users   map[*heap.Site][]*heap.Func // with a variable that may point to it
 	holders map[*heap.Site][]*heap.Site
 	opaque  []*heap.Func // that call code which is not analysed
 	// borrowed has the bodies of loops over iterators that defer calls, by the function that runs those.
-	borrowed map[*heap.Func][]*heap.Func
+	borrowed  map[*heap.Func][]*heap.Func
+	recursive map[*heap.Func]bool
 }
 
 func (r *Result) makeIndex() {
-	r.users, r.holders, r.borrowed = map[*heap.Site][]*heap.Func{}, map[*heap.Site][]*heap.Site{}, map[*heap.Func][]*heap.Func{}
+	r.holders, r.borrowed = map[*heap.Site][]*heap.Site{}, map[*heap.Func][]*heap.Func{}
 	for _, f := range r.Funcs {
 		f.Plural.Len() // the first use of a set writes to it, and later ones are concurrent
-		var cells Cells
-		for v := 1; v < f.Vars; v++ {
-			cells.UnionWith(r.Of(f, heap.Var(v)))
-		}
-		for _, site := range r.Each(&cells) {
-			if list := r.users[site]; len(list) == 0 || list[len(list)-1] != f {
-				r.users[site] = append(list, f)
-			}
-		}
 		if r.IsEntry(f) {
 			r.Entries = append(r.Entries, f)
 		}
@@ -53,9 +45,12 @@ func (r *Result) makeIndex() {
 			}
 		}
 	}
+	r.findRecursion()
 	for site := range r.Sites {
 		for next := range r.Successors(site) {
-			r.holders[next] = append(r.holders[next], site)
+			if list := r.holders[next]; len(list) == 0 || list[len(list)-1] != site {
+				r.holders[next] = append(list, site)
+			}
 		}
 	}
 }
@@ -88,8 +83,52 @@ func (r *Result) Above(funcs ...*heap.Func) []*heap.Func {
 // Involved returns f, the functions that refer to objects of the sites, and all above those.
 func (r *Result) Involved(f *heap.Func, sites []*heap.Site) []*heap.Func {
 	funcs := []*heap.Func{f}
+	var cells Cells
 	for _, site := range sites {
-		funcs = append(funcs, r.users[site]...)
+		for cell := r.Base(site); cell <= r.anywhereIn(site); cell++ {
+			cells.Insert(cell)
+		}
+	}
+	for _, g := range r.Funcs {
+		if r.funcs[g].refers.Intersects(&cells) {
+			funcs = append(funcs, g)
+		}
 	}
 	return r.Above(funcs...)
+}
+
+// Recurs reports whether f may call itself by static calls alone.
+func (r *Result) Recurs(f *heap.Func) bool { return r.recursive[f] }
+
+// findRecursion finds the cycles of static calls, by Tarjan's algorithm.
+func (r *Result) findRecursion() {
+	r.recursive = map[*heap.Func]bool{}
+	const done = math.MaxInt
+	low := map[*heap.Func]int{}
+	var stack []*heap.Func
+	var visit func(*heap.Func)
+	visit = func(f *heap.Func) {
+		stack = append(stack, f)
+		depth := len(stack)
+		low[f] = depth
+		for in := range f.Instrs {
+			if in.Callee != nil {
+				if low[in.Callee] == 0 {
+					visit(in.Callee)
+				}
+				low[f], r.recursive[f] = min(low[f], low[in.Callee]), r.recursive[f] || low[in.Callee] != done
+			}
+		}
+		if low[f] == depth {
+			for _, member := range stack[depth-1:] {
+				low[member] = done
+			}
+			stack = stack[:depth-1]
+		}
+	}
+	for _, f := range r.Funcs {
+		if low[f] == 0 {
+			visit(f)
+		}
+	}
 }

@@ -4,166 +4,194 @@ import (
 	"slices"
 
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/subset"
 )
 
-func (r *Result) constrain(in *heap.Instr) {
-	base := r.funcs[in.Func].base
-	dst, src, addr := base+int(in.Dst), base+int(in.Src), base+int(in.Addr)
-	if in.Func.Kind == heap.Model && in.Func.SSA != nil && (in.Op == heap.Return || in.Op == heap.Store) {
+func (s *solver) constrain(in *heap.Instr, fn *function) {
+	g, dst, src, addr := &s.graph, fn.of(in.Dst), fn.of(in.Src), fn.of(in.Addr)
+	if f := in.Func; f.Kind == heap.Model && f.SSA != nil && (in.Op == heap.Return || in.Op == heap.Store) {
 		for _, v := range append([]heap.Var{in.Src}, in.Args...) { // a model does not say which part of an array it hands on
-			r.watch(base+int(v), func(cell int) { r.resliced[r.nodes[cell].site] = true })
+			g.Watch(fn.of(v), func(cell int) { s.resliced[s.sites[cell]] = true })
 		}
 	}
 	switch in.Op {
 	case heap.Alloc, heap.Static:
-		r.insert(dst, r.Base(in.Site))
+		g.Insert(dst, s.place(in.Site))
 	case heap.Copy, heap.Phi:
 		for v := range in.Uses {
-			r.copy(in, base+int(v), dst)
+			s.copy(in, fn.of(v), dst)
 		}
 	case heap.Narrow:
-		r.watch(src, func(cell int) {
-			if r.nodes[cell].site.Admits(in.Tag) {
-				r.insert(dst, cell)
+		g.Watch(src, func(cell int) {
+			if site := s.sites[cell]; site.Admits(in.Tag) || s.isForged(cell) {
+				g.Insert(dst, cell)
 			}
 		})
 	case heap.Load:
 		if in.Dst != 0 {
-			r.watch(addr, func(cell int) {
-				if cell, ok := r.moved(cell, in.Offset); ok {
-					r.flow(cell, dst)
-				}
-			})
+			g.Watch(addr, func(cell int) { s.load(in, cell, dst) })
 		}
 	case heap.Store:
 		if in.Src != 0 {
-			r.watch(addr, func(cell int) { r.store(in, src, cell) })
+			g.Watch(addr, func(cell int) { s.store(in, src, cell) })
 		}
 	case heap.Call:
-		r.call(in, base)
+		s.call(in, fn)
 	case heap.Escape:
-		r.escapeAll(src, in)
+		s.escapeAll(src, in)
 	case heap.Panic:
-		r.escapeAll(src, in)
-		r.watch(src, func(cell int) { r.describe(in, cell) })
+		g.Watch(src, func(cell int) { s.describe(in, cell) })
 	case heap.Perform:
-		r.Acts |= in.Act
+		s.Acts |= in.Act
 	}
 }
 
-func (r *Result) copy(in *heap.Instr, from, to int) {
+func (s *solver) copy(in *heap.Instr, from, to subset.Var) {
 	if in.Reslices {
-		r.watch(from, func(cell int) { r.resliced[r.nodes[cell].site] = true })
+		s.graph.Watch(from, func(cell int) { s.resliced[s.sites[cell]] = true })
 	}
-	if in.Offset == 0 {
-		r.flow(from, to)
-		return
-	}
-	r.watch(from, func(cell int) {
-		if cell, ok := r.moved(cell, in.Offset); ok {
-			r.insert(to, cell)
-		}
-	})
-}
-
-func (r *Result) store(in *heap.Instr, src, cell int) {
-	cell, ok := r.moved(cell, in.Offset)
 	switch {
-	case !ok:
-	case cell == r.world:
-		r.escapeAll(src, in)
-	case cell == r.frozen:
-		r.escapeAll(src, in)
-		r.watch(src, func(stored int) {
-			if stored != r.frozen {
-				r.insert(r.frozen, r.world)
+	case in.View != nil:
+		s.view(in, from, to)
+	case in.Offset == heap.Anywhere:
+		s.blur(in, from, to)
+	case in.Offset == 0:
+		s.graph.Flow(from, to)
+	default:
+		s.graph.Watch(from, func(cell int) {
+			if cell, ok := s.Moved(cell, in.Offset); ok {
+				s.graph.Insert(to, cell)
 			}
 		})
-	default:
-		r.flow(src, cell)
 	}
 }
 
-func (r *Result) call(in *heap.Instr, base int) {
-	self := base + int(in.Args[0])
+func (s *solver) load(in *heap.Instr, cell int, dst subset.Var) {
+	if cell, ok := s.Moved(cell, in.Offset); ok {
+		if s.IsAnywhere(cell) {
+			s.mingle(in, s.sites[cell])
+		}
+		s.graph.Flow(s.contents[cell], dst)
+	}
+}
+
+func (s *solver) store(in *heap.Instr, src subset.Var, cell int) {
+	cell, ok := s.Moved(cell, in.Offset)
+	switch {
+	case !ok:
+	case cell == s.world:
+		s.escapeAll(src, in)
+	case cell == s.frozen:
+		s.escapeAll(src, in)
+		s.graph.Watch(src, func(stored int) {
+			if stored != s.frozen {
+				s.graph.Insert(s.contents[s.frozen], s.world)
+			}
+		})
+	case s.IsAnywhere(cell):
+		s.blur(in, src, s.mingle(in, s.sites[cell]))
+	default:
+		s.graph.Flow(src, s.contents[cell])
+	}
+}
+
+func (s *solver) call(in *heap.Instr, fn *function) {
+	self := fn.of(in.Args[0])
 	if in.Callee != nil {
-		r.flow(self, r.link(in, in.Callee))
+		s.graph.Flow(self, s.link(in, in.Callee))
 		return
 	}
-	r.watch(self, func(cell int) {
-		if target := r.Prog.Dispatch(r.nodes[cell].site, in); target != nil {
-			r.dispatched[newDispatch(r.nodes[cell].site, in)] = target
-			r.insert(r.link(in, target), cell)
+	s.graph.Watch(self, func(cell int) {
+		site := s.Receiver(cell)
+		key := newDispatch(site, in)
+		target, known := s.dispatched[key]
+		if !known {
+			target = s.Prog.Dispatch(site, in)
+			if s.dispatched[key] = target; target != nil {
+				s.link(in, target)
+			}
+		}
+		if target != nil {
+			s.graph.Insert(s.funcs[target].of(target.Params[0]), s.Base(site))
 		}
 	})
 }
 
-// link adds an edge to the call graph, and returns the node of the callee's closure or box.
-func (r *Result) link(call *heap.Instr, target *heap.Func) int {
-	callee, base := r.reach(target), r.funcs[call.Func].base
-	if !slices.Contains(r.targets[call], target) {
-		r.targets[call] = append(r.targets[call], target)
+// link adds an edge to the call graph, and returns the variable of the callee's closure or box.
+func (s *solver) link(call *heap.Instr, target *heap.Func) subset.Var {
+	callee, caller := s.reach(target), s.funcs[call.Func]
+	if !slices.Contains(s.targets[call], target) {
+		s.targets[call] = append(s.targets[call], target)
 		callee.callers = append(callee.callers, call)
 		for i := 1; i < min(len(call.Args), len(target.Params)); i++ {
-			r.flow(base+int(call.Args[i]), callee.base+int(target.Params[i]))
+			if call.Args[i] != 0 {
+				s.graph.Flow(caller.of(call.Args[i]), callee.of(target.Params[i]))
+			}
 		}
 		for _, ret := range callee.returns {
 			for i := range min(len(call.Results), len(ret.Args)) {
-				r.flow(callee.base+int(ret.Args[i]), base+int(call.Results[i]))
+				if ret.Args[i] != 0 {
+					s.graph.Flow(callee.of(ret.Args[i]), caller.of(call.Results[i]))
+				}
 			}
 		}
 	}
-	return callee.base + int(target.Params[0])
+	return callee.of(target.Params[0])
 }
 
 // describe makes reachable the method with which the runtime prints a panic's value.
-func (r *Result) describe(panics *heap.Instr, cell int) {
-	if site := r.nodes[cell].site; !site.Unknown() && site.Tag != nil && site.Tag.User {
-		f := r.Prog.Dispatch(site, &heap.Instr{Method: heap.Describe})
-		r.insert(r.reach(f).base+int(f.Params[0]), cell)
-		r.describers[f] = panics
+func (s *solver) describe(panics *heap.Instr, cell int) {
+	site := s.sites[cell]
+	if site.Unknown() {
+		return
+	}
+	if f := s.Prog.Dispatch(site, &heap.Instr{Method: heap.Describe}); f != nil {
+		s.graph.Insert(s.reach(f).of(f.Params[0]), cell)
+		if !slices.Contains(s.describers[panics], f) {
+			s.describers[panics] = append(s.describers[panics], f)
+		}
 	}
 }
 
-func (r *Result) escapeAll(id int, why *heap.Instr) {
-	r.watch(id, func(cell int) { r.escape(r.nodes[cell].site, why) })
+func (s *solver) escapeAll(v subset.Var, why *heap.Instr) {
+	s.graph.Watch(v, func(cell int) { s.escape(s.sites[cell], why) })
 }
 
 // escape gives the world an object: it may read and write each cell, and call what the object offers.
-func (r *Result) escape(site *heap.Site, why *heap.Instr) {
-	if site.Unknown() || r.escaped[site] != nil {
+func (s *solver) escape(site *heap.Site, why *heap.Instr) {
+	if site.Unknown() || site.Standard || s.escaped[site] != nil {
 		return
 	}
-	r.escaped[site] = why
+	s.escaped[site] = why
 	for _, offset := range site.Layout.Pointers {
-		cell := r.Base(site) + offset
+		held := s.contents[s.Base(site)+offset]
 		if site.Kind != heap.Immutable {
-			r.insert(cell, r.world)
+			s.graph.Insert(held, s.world)
 		}
-		r.escapeAll(cell, why)
+		s.escapeAll(held, why)
 	}
-	for _, f := range r.Prog.Exposed(site) {
-		r.expose(f, site, why)
+	for _, f := range s.Prog.Exposed(site) {
+		s.expose(f, site, why)
 	}
 }
 
-func (r *Result) expose(f *heap.Func, through *heap.Site, why *heap.Instr) {
-	fn := r.reach(f)
+func (s *solver) expose(f *heap.Func, through *heap.Site, why *heap.Instr) {
+	fn := s.reach(f)
 	if through.Tag.Func != nil {
-		r.insert(fn.base+int(f.Params[0]), r.Base(through))
+		s.graph.Insert(fn.of(f.Params[0]), s.Base(through))
 	} else {
-		r.insert(fn.base+int(f.Params[0]), r.world)
+		s.graph.Insert(fn.of(f.Params[0]), s.world)
 	}
 	if fn.exposed {
 		return
 	}
 	fn.exposed = true
 	for _, p := range f.Params[1:] {
-		r.insert(fn.base+int(p), r.world)
+		s.graph.Insert(fn.of(p), s.world)
 	}
 	for _, ret := range fn.returns {
 		for v := range ret.Uses {
-			r.escapeAll(fn.base+int(v), why)
+			s.escapeAll(fn.of(v), why)
 		}
 	}
 }

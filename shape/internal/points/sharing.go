@@ -2,6 +2,7 @@ package points
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
@@ -12,7 +13,8 @@ type sharing struct {
 	foreign     map[*heap.Func]bool // may run on another goroutine, or be called by the world
 	global      SiteSet             // reachable from package variables
 	passed      SiteSet             // reachable from the arguments of a go statement
-	others, all *Footprint          // of the foreign functions, and of every function
+	public      map[*heap.Func]bool // may run other than below a Private call
+	others, all func() *Footprint   // of the foreign functions, and of every function
 }
 
 // A Footprint is what some functions may touch and do.
@@ -38,7 +40,26 @@ func (r *Result) findSharing() {
 			r.Spread(r.global, site)
 		}
 	}
-	r.others, r.all = r.Footprint(foreign, nil), r.Footprint(r.Funcs, nil)
+	r.findPublic()
+	r.others = sync.OnceValue(func() *Footprint { return r.Footprint(foreign, nil) })
+	r.all = sync.OnceValue(func() *Footprint { return r.Footprint(r.Funcs, nil) })
+}
+
+func (r *Result) findPublic() {
+	r.public = map[*heap.Func]bool{}
+	work := slices.DeleteFunc(slices.Clone(r.Funcs), func(f *heap.Func) bool {
+		return f.Kind != heap.User && len(r.Callers(f)) > 0 && !r.IsEntry(f)
+	})
+	for ; len(work) > 0; work = work[1:] {
+		if f := work[0]; !r.public[f] {
+			r.public[f] = true
+			for in := range f.Instrs {
+				if in.Op == heap.Call && !in.Private {
+					work = append(work, r.targets[in]...)
+				}
+			}
+		}
+	}
 }
 
 // IsEntry reports whether a go statement or the world may call f.
@@ -73,13 +94,25 @@ func (r *Result) Passed(s *heap.Site) bool { return r.passed[s] }
 // Footprint returns that of some functions. Of their accesses it counts those that pass a test, or all.
 func (r *Result) Footprint(funcs []*heap.Func, counts func(*heap.Instr) bool) *Footprint {
 	fp := &Footprint{Funcs: funcs, reads: map[heap.Class]*Cells{}, writes: map[heap.Class]*Cells{}}
+	type access struct {
+		addr   *solution
+		offset int
+		class  heap.Class
+		op     heap.Op
+	}
+	seen := map[access]bool{}
 	for _, f := range funcs {
 		for in := range f.Instrs {
-			fp.acts |= in.Act
-			if in.Silent || in.Op != heap.Load && in.Op != heap.Store || counts != nil && !counts(in) {
+			if r.public[f] {
+				fp.acts |= in.Act
+			}
+			if in.Silent || in.Op != heap.Load && (in.Op != heap.Store || !r.public[f]) || counts != nil && !counts(in) {
 				continue
 			}
-			r.Move(fp.cells(in.Class, in.Op == heap.Store), r.Of(f, in.Addr), in.Offset)
+			if a := (access{r.funcs[f].values[in.Addr], in.Offset, in.Class, in.Op}); !seen[a] {
+				seen[a] = true
+				r.Move(fp.cells(r.ClassAt(a.addr.sparse(), in.Class), in.Op == heap.Store), a.addr.sparse(), in.Offset)
+			}
 		}
 	}
 	return fp
@@ -121,7 +154,10 @@ func (r *Result) Exposed(fp *Footprint, act heap.Act, a *effect.Access) bool {
 	if r.Acts&heap.Redirect != 0 && act&heap.Output != 0 {
 		act |= heap.Opaque
 	}
-	if act&(heap.Opaque|heap.Sync|heap.Input) == 0 {
+	if act&^heap.Recover != 0 && r.IsMapped(&a.Places) {
+		return true
+	}
+	if act&(heap.Opaque|heap.Sync|heap.Input|heap.System) == 0 {
 		return false
 	}
 	if r.InWorld(&a.Places) || a.Write && a.Places.Has(r.frozen) {
@@ -138,13 +174,13 @@ func (r *Result) Exposed(fp *Footprint, act heap.Act, a *effect.Access) bool {
 // Beside returns what may run beside f, or be called back during it.
 func (r *Result) Beside(f *heap.Func) *Footprint {
 	if r.foreign[f] {
-		return r.all
+		return r.all()
 	}
-	return r.others
+	return r.others()
 }
 
 // Quiet reports whether the code never acts on the outside world.
-func (fp *Footprint) Quiet() bool { return fp.acts&^(heap.Sync|heap.Recover) == 0 }
+func (fp *Footprint) Quiet() bool { return fp.acts&^(heap.Sync|heap.Recover|heap.Ambient) == 0 }
 
 // Reachable returns a test for accesses to what the variables, a package variable, another
 // goroutine or the world can reach.

@@ -5,38 +5,55 @@
 // roots can come from, where dynamic calls go, and what code outside the analysis can reach. All
 // that such code can reach is one object, the world. A pointer to the world may refer to any object
 // that has escaped to it, and the world calls every function that has.
+//
+// Each site has one more cell than its layout, for the references that unsafe code has moved to
+// anywhere in it. So such code blurs only what goes through those.
 package points
 
 import (
 	"errors"
 	"sync"
 
-	"golang.org/x/tools/container/intsets"
-
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/subset"
 )
 
-// maxSteps bounds the analysis, well above what programs of 100,000 lines need.
-const maxSteps = 400_000_000
+// maxSteps bounds the analysis, well above what programs of 300,000 lines need.
+const maxSteps = 600_000_000
 
 // ErrBudget reports a program too large to analyse.
-var ErrBudget = errors.New("the points-to analysis passed its limit of 400 million steps")
-
-// A node is a variable or a cell. A cell's node number is also its name in points-to sets.
-type node struct {
-	set, seen intsets.Sparse
-	copies    []int
-	watchers  []func(cell int)
-	site      *heap.Site // nil for a variable
-	queued    bool
-}
+var ErrBudget = errors.New("the points-to analysis passed its limit of 600 million steps")
 
 // A function is the analysis's state for one reachable function.
 type function struct {
-	base    int // the node of its variable 0
+	base    subset.Var // its variable 0
 	returns []*heap.Instr
 	callers []*heap.Instr
 	exposed bool
+
+	values []*solution // of its variables
+	refers *Cells      // the union of those
+}
+
+// A solution is a set of cells. Equal ones are shared.
+type solution struct {
+	members subset.Set
+	once    sync.Once
+	cells   Cells
+}
+
+// sparse converts the set when a client first needs it, as most never do.
+func (s *solution) sparse() *Cells {
+	s.once.Do(func() { Fill(&s.cells, s.members) })
+	return &s.cells
+}
+
+// Fill makes an empty set of cells hold the members.
+func Fill(cells *Cells, members subset.Set) {
+	cells.Len() // the first use of a set writes to it, and later ones may be concurrent
+	for cell := range members.All {
+		cells.Insert(cell)
+	}
 }
 
 // A Result is the solved graph. It no longer changes, so any number of goroutines may ask it.
@@ -44,20 +61,22 @@ type Result struct {
 	Prog  heap.Program
 	Funcs []*heap.Func // reachable, in the order found
 	Acts  heap.Act     // all that the program may do
+	Steps int          // that the solution took
 
-	nodes         []*node
-	queue         []int
-	fresh         []*heap.Func // reachable, but without constraints yet
-	edges         map[[2]int]bool
-	funcs         map[*heap.Func]*function
-	bases         map[*heap.Site]int
-	targets       map[*heap.Instr][]*heap.Func
-	dispatched    map[dispatch]*heap.Func
-	escaped       map[*heap.Site]*heap.Instr
-	resliced      map[*heap.Site]bool
-	describers    map[*heap.Func]*heap.Instr // methods that print a panic's value
-	world, frozen int
-	steps         int
+	sites           []*heap.Site // by cell
+	held            []*solution  // by cell
+	funcs           map[*heap.Func]*function
+	bases           map[*heap.Site]int
+	targets         map[*heap.Instr][]*heap.Func
+	dispatched      map[dispatch]*heap.Func
+	escaped, punned map[*heap.Site]*heap.Instr
+	puns            map[*heap.Instr]bool
+	resliced        map[*heap.Site]bool
+	describers      map[*heap.Instr][]*heap.Func // by panic, the methods that print its value
+	world, frozen   int
+	inWorld, mapped Cells
+	tables          Cells
+	blurred         Cells // those that stand for anywhere in an object, and are used
 
 	observers sync.Map // by deferred call and the function that runs it
 
@@ -65,136 +84,130 @@ type Result struct {
 	sharing
 }
 
+// A solver builds a Result.
+type solver struct {
+	*Result
+	graph    subset.Graph
+	contents []subset.Var // by cell
+	blurs    map[*heap.Site]subset.Var
+}
+
 // Analyse solves the program.
 func Analyse(prog heap.Program) (*Result, error) {
 	r := &Result{
-		Prog: prog, edges: map[[2]int]bool{}, funcs: map[*heap.Func]*function{},
-		bases: map[*heap.Site]int{}, targets: map[*heap.Instr][]*heap.Func{},
-		escaped: map[*heap.Site]*heap.Instr{}, resliced: map[*heap.Site]bool{},
-		dispatched: map[dispatch]*heap.Func{}, describers: map[*heap.Func]*heap.Instr{},
+		Prog: prog, funcs: map[*heap.Func]*function{}, bases: map[*heap.Site]int{}, targets: map[*heap.Instr][]*heap.Func{},
+		escaped: map[*heap.Site]*heap.Instr{}, punned: map[*heap.Site]*heap.Instr{}, puns: map[*heap.Instr]bool{},
+		resliced: map[*heap.Site]bool{}, dispatched: map[dispatch]*heap.Func{}, describers: map[*heap.Instr][]*heap.Func{},
 	}
+	s := &solver{Result: r, blurs: map[*heap.Site]subset.Var{}}
 	roots := prog.Roots()
-	r.world, r.frozen = r.Base(roots.World), r.Base(roots.Frozen)
-	r.insert(r.world, r.world)
-	r.insert(r.frozen, r.frozen)
+	r.world, r.frozen = s.place(roots.World), s.place(roots.Frozen)
+	s.graph.Insert(s.contents[r.world], r.world)
+	s.graph.Insert(s.contents[r.frozen], r.frozen)
+	s.place(roots.Thrown)
+	s.place(roots.Mapped)
 	for _, f := range roots.Mains {
-		r.reach(f)
+		s.reach(f)
 	}
-	r.reach(roots.Exports)
-	for len(r.queue)+len(r.fresh) > 0 {
-		if r.steps > maxSteps {
-			return nil, ErrBudget
-		}
-		r.advance()
+	s.reach(roots.Exports)
+	if !s.graph.Solve(maxSteps) {
+		return nil, ErrBudget
 	}
-	for _, n := range r.nodes {
-		n.set.Len() // the first use of a set writes to it
-		n.seen, n.copies, n.watchers = intsets.Sparse{}, nil, nil
-	}
-	r.edges = nil
+	s.keep()
 	r.makeIndex()
 	r.findSharing()
 	return r, nil
 }
 
-func (r *Result) advance() {
-	if len(r.fresh) > 0 {
-		f := r.fresh[0]
-		r.fresh = r.fresh[1:]
-		for in := range f.Instrs {
-			r.constrain(in)
+// keep moves the sets out of the graph.
+func (s *solver) keep() {
+	shared := map[string]*solution{}
+	var key []byte
+	var named subset.Set // by the program's own variables
+	intern := func(members subset.Set) *solution {
+		key = members.AppendKey(key[:0])
+		if shared[string(key)] == nil {
+			shared[string(key)] = &solution{members: members}
 		}
-		return
+		return shared[string(key)]
 	}
-	n := r.nodes[r.queue[0]]
-	r.queue, n.queued = r.queue[1:], false
-	var delta intsets.Sparse
-	delta.Difference(&n.set, &n.seen)
-	n.seen.Copy(&n.set)
-	cells := delta.AppendTo(nil)
-	r.steps += len(n.copies) + len(cells)*len(n.watchers)
-	for _, watch := range n.watchers {
-		for _, cell := range cells {
-			watch(cell)
+	for _, v := range s.contents {
+		s.held = append(s.held, intern(s.graph.Set(v)))
+	}
+	for _, f := range s.Funcs {
+		fn := s.funcs[f]
+		var all subset.Set
+		fn.values = make([]*solution, f.Vars)
+		for v := range fn.values {
+			fn.values[v] = intern(s.graph.Set(fn.base + subset.Var(v)))
+			all = all.Union(fn.values[v].members)
+		}
+		if fn.refers = intern(all).sparse(); f.Kind == heap.User {
+			named = named.Union(all)
 		}
 	}
-	for _, to := range n.copies {
-		if r.nodes[to].set.UnionWith(&delta) {
-			r.enqueue(to)
+	s.findTables(named)
+	s.blurred.Len()
+	for cell, site := range s.sites {
+		if by := s.punned[site]; by != nil && s.IsAnywhere(cell) {
+			if s.blurred.Insert(cell); s.escaped[site] != nil && by.Func.Kind == heap.User {
+				s.Acts |= heap.Unsafe
+			}
+		}
+		if cell == s.world || s.escaped[site] != nil {
+			s.inWorld.Insert(cell)
+		}
+		if mapped := s.Prog.Roots().Mapped; site == mapped || cell == s.world && s.escaped[mapped] != nil {
+			s.mapped.Insert(cell)
+		}
+	}
+	s.Steps = s.graph.Steps
+}
+
+func (s *solver) findTables(named subset.Set) {
+	seen := SiteSet{}
+	for cell := range named.All {
+		seen[s.sites[cell]] = true
+	}
+	s.tables.Len()
+	for cell, site := range s.sites {
+		if site.Standard && site.Kind != heap.Global && !seen[site] {
+			s.tables.Insert(cell)
 		}
 	}
 }
 
-func (r *Result) enqueue(id int) {
-	if n := r.nodes[id]; !n.queued {
-		n.queued = true
-		r.queue = append(r.queue, id)
-	}
-}
-
-func (r *Result) newNodes(count int, site *heap.Site) int {
-	block := make([]node, count)
-	for i := range block {
-		block[i].site = site
-		r.nodes = append(r.nodes, &block[i])
-	}
-	return len(r.nodes) - count
-}
-
-// Base returns the first cell of a site's objects.
-func (r *Result) Base(s *heap.Site) int {
-	base, ok := r.bases[s]
+// place returns the first cell of a site's objects, and makes them if need be.
+func (s *solver) place(site *heap.Site) int {
+	base, ok := s.bases[site]
 	if !ok {
-		base = r.newNodes(len(s.Layout.Cells), s)
-		r.bases[s] = base
+		base = len(s.sites)
+		s.bases[site] = base
+		first := s.graph.NewVars(len(site.Layout.Cells) + 1)
+		for i := range len(site.Layout.Cells) + 1 {
+			s.sites, s.contents = append(s.sites, site), append(s.contents, first+subset.Var(i))
+		}
 	}
 	return base
 }
 
-func (r *Result) insert(id, cell int) {
-	if r.nodes[id].set.Insert(cell) {
-		r.enqueue(id)
-	}
-}
-
-func (r *Result) flow(from, to int) {
-	if edge := [2]int{from, to}; from != to && !r.edges[edge] {
-		r.edges[edge] = true
-		r.nodes[from].copies = append(r.nodes[from].copies, to)
-		if r.nodes[to].set.UnionWith(&r.nodes[from].seen) {
-			r.enqueue(to)
-		}
-	}
-}
-
-// watch calls f once for each cell that the node points to, now or later.
-func (r *Result) watch(id int, f func(cell int)) {
-	n := r.nodes[id]
-	n.watchers = append(n.watchers, f)
-	for _, cell := range n.seen.AppendTo(nil) {
-		f(cell)
-	}
-}
-
-// moved returns the cell offset cells on, and false if the object has none there.
-func (r *Result) moved(cell, offset int) (int, bool) {
-	site := r.nodes[cell].site
-	if site.Unknown() {
-		return cell, true
-	}
-	return cell + offset, cell+offset < len(r.nodes) && r.nodes[cell+offset].site == site
-}
-
-func (r *Result) reach(f *heap.Func) *function {
-	if r.funcs[f] == nil {
-		r.Prog.Open(f)
-		fn := &function{base: r.newNodes(f.Vars, nil)}
+func (s *solver) reach(f *heap.Func) *function {
+	if s.funcs[f] == nil {
+		s.Prog.Open(f)
+		fn := &function{base: s.graph.NewVars(f.Vars)}
 		for in := range f.Instrs {
 			if in.Op == heap.Return {
 				fn.returns = append(fn.returns, in)
 			}
 		}
-		r.funcs[f], r.Funcs, r.fresh = fn, append(r.Funcs, f), append(r.fresh, f)
+		s.funcs[f], s.Funcs = fn, append(s.Funcs, f)
+		s.graph.Later(func() {
+			for in := range f.Instrs {
+				s.constrain(in, fn)
+			}
+		})
 	}
-	return r.funcs[f]
+	return s.funcs[f]
 }
+
+func (fn *function) of(v heap.Var) subset.Var { return fn.base + subset.Var(v) }

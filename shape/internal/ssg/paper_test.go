@@ -31,7 +31,7 @@ func graphsAt(t *testing.T, prog *source.Program, weaken func(*universe), types 
 	}
 	for _, task := range prog.Tasks {
 		region := loadtest.Region(pts.Funcs, task.Stmt)
-		set, err := escape.New(pts, "").Effects(region)
+		set, err := escape.New(pts).Effects(region)
 		if err != nil {
 			t.Fatal(err)
 		}
