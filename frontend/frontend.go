@@ -68,7 +68,7 @@ func (in *Inputs) Describe(key cache.Key) bool {
 func (in *Inputs) Load() (*source.Program, error) {
 	config, listing := in.config, in.listing
 	prog := &source.Program{Fset: token.NewFileSet(), GoRelease: config.GOVERSION, Fuses: fuses(config), MergesLoads: config.GOARCH == "amd64"}
-	prog.TunesInlining = in.tunesInlining()
+	prog.TunesInlining, prog.ForAnyCaller = in.tunesInlining(), config.Generate
 	if len(listing.Roots) == 0 {
 		return nil, fmt.Errorf("no packages match %s", strings.Join(config.Patterns, " "))
 	}

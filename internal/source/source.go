@@ -24,6 +24,7 @@ type Program struct {
 	Fuses         bool   // the target's compiler may fuse x*y + z
 	MergesLoads   bool   // but not where it can load z as part of the sum
 	TunesInlining bool   // a profile or a flag may change what it inlines
+	ForAnyCaller  bool   // its exported functions may be inlined in code that is not seen
 
 	indexFiles sync.Once
 	files      map[*token.File]*File

@@ -15,7 +15,6 @@ import (
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/internal/effect"
-	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/source"
 )
 
@@ -63,12 +62,14 @@ type Fusion struct {
 }
 
 // In returns the fusions of a function, with all that may be inlined in it.
-func (m *Model) In(fn *ssa.Function) []*Fusion {
+func (m *Model) In(fn *ssa.Function) []*Fusion { return m.treeOf(fn).fusions }
+
+func (m *Model) treeOf(fn *ssa.Function) *tree {
 	if m.trees[fn] == nil {
 		m.trees[fn] = m.newTree(fn)
 		m.trees[fn].findFusions()
 	}
-	return m.trees[fn].fusions
+	return m.trees[fn]
 }
 
 func (t *tree) findFusions() {
@@ -190,52 +191,6 @@ func (u *Fusion) crosses(test func(*ssa.Function) bool) bool {
 		}
 		return false
 	})
-}
-
-// Swappable returns a product that may trade places with its rival once f has more code in it, or nil.
-func (m *Model) Swappable(f *heap.Func) ssa.Instruction {
-	affected, _ := m.affected(f)
-	return m.find(affected, func(fusion *Fusion, t *tree) bool { return fusion.Contested && t.contests > 1 })
-}
-
-// Disturbed returns a product that may be fused otherwise once f has more code in it, or nil. That can
-// change what is inlined in f, whether f is inlined, and so whether its callers are.
-func (m *Model) Disturbed(f *heap.Func) ssa.Instruction {
-	affected, inlined := m.affected(f)
-	unsteady := m.prog.TunesInlining || m.mayBeBig(f.SSA)
-	return m.find(affected, func(fusion *Fusion, t *tree) bool {
-		return fusion.crosses(func(fn *ssa.Function) bool { return inlined[fn] || unsteady && t.frames[0].fn == f.SSA })
-	})
-}
-
-// affected returns f and the functions that it may be inlined in, and those of them that may be inlined.
-func (m *Model) affected(f *heap.Func) (all []*heap.Func, inlined map[*ssa.Function]bool) {
-	inlined = map[*ssa.Function]bool{}
-	return slices.Collect(closure([]*heap.Func{f}, func(g *heap.Func) (callers []*heap.Func) {
-		if g.SSA != nil && !m.mayInline(g.SSA) {
-			return nil
-		}
-		inlined[g.SSA] = true
-		for _, call := range m.facts.Callers(g) {
-			callers = append(callers, call.Func)
-		}
-		return callers
-	})), inlined
-}
-
-// find returns the product of the first fusion in some functions that passes a test, or nil.
-func (m *Model) find(funcs []*heap.Func, test func(*Fusion, *tree) bool) ssa.Instruction {
-	for _, f := range funcs {
-		if f.Kind == heap.Model {
-			continue
-		}
-		for _, fusion := range m.In(f.SSA) {
-			if test(fusion, m.trees[f.SSA]) {
-				return fusion.Product
-			}
-		}
-	}
-	return nil
 }
 
 // HasFloat reports whether a value of the type has a floating-point number in it.

@@ -19,8 +19,7 @@ const (
 
 // PlacementOf returns that of an operand of an instruction, or of what is inlined there.
 func (m *Model) PlacementOf(operand ssa.Value, instr ssa.Instruction) Placement {
-	m.In(instr.Parent())
-	t := m.trees[instr.Parent()]
+	t := m.treeOf(instr.Parent())
 	outermost := t.frames[0]
 	for n := range closure(floatsIn(node{operand, outermost, ""}), t.copies) {
 		if !t.isFromMemory(n) || isMath(n.fn) { // which only moves bits from one register to another
