@@ -62,6 +62,8 @@ type Instr struct {
 	// Private marks a call by which the standard library keeps a cache or builds a table. What its code
 	// writes and reads from outside meanwhile does not show in any result.
 	Private bool
+	// Remembers marks a call that is proven to do no more than that, whoever's code runs below it.
+	Remembers bool
 	// Interleaved marks a call of an iterator, which really runs in pieces, around the body of its loop.
 	Interleaved bool
 	Repeats     bool

@@ -31,9 +31,39 @@ type frame struct {
 	base    subset.Var
 	callers []caller // the first made it
 	depth   int
-	private bool     // it runs below a Private call
+	privacy privacy
 	context *context // in a region, nil for the frames that are followed
 	deep    bool     // it lies below a function that has no summary
+}
+
+// A privacy says whose writes, locks and acts below a call do not count.
+type privacy uint8
+
+const (
+	public     privacy = iota
+	ofLibrary          // the standard library's, below a Private call
+	ofEveryone         // below a call that Remembers
+)
+
+func (c caller) privacyBelow() privacy {
+	switch {
+	case c.Remembers:
+		return ofEveryone
+	case c.Private:
+		return max(c.privacy, ofLibrary)
+	}
+	return c.privacy
+}
+
+// mark makes an instruction of a summary stand for code that runs with the privacy.
+func (p privacy) mark(in *heap.Instr) *heap.Instr {
+	in.Private, in.Remembers = p == ofLibrary, p == ofEveryone
+	return in
+}
+
+// hides reports whether a step is one that does not count.
+func (fr *frame) hides(st *step) bool {
+	return fr.privacy == ofEveryone || fr.privacy == ofLibrary && st.at == nil
 }
 
 // A caller is a call in a frame.
@@ -49,7 +79,7 @@ type frameKey struct {
 	caller  caller
 	context *context
 	callee  *heap.Func
-	private bool
+	privacy privacy
 }
 
 // An entry is a call's edge to a frame.
@@ -164,21 +194,21 @@ func (s *solver) dispatch(c caller, on ref) {
 // An openCall is a dynamic call on outside nodes, which the summary leaves to its callers.
 type openCall struct {
 	*step
-	private bool
+	privacy privacy
 	args    subset.Var // the first of them
 	results []*node
 }
 
 type openKey struct {
 	origin  *heap.Instr
-	private bool
+	privacy privacy
 }
 
 func (s *solver) leaveOpen(c caller, on ref) {
-	key := openKey{c.origin, c.private || c.Private}
+	key := openKey{c.origin, c.privacyBelow()}
 	open := s.openFor[key]
 	if open == nil {
-		open = &openCall{step: &step{c.Instr, c.origin, c.witness(c.step)}, private: key.private, args: s.NewVars(len(c.Args))}
+		open = &openCall{step: &step{c.Instr, c.origin, c.witness(c.step)}, privacy: key.privacy, args: s.NewVars(len(c.Args))}
 		for i := range c.Results {
 			n, _ := s.node(nodeKey{kind: returned, owner: open, offset: i})
 			open.results = append(open.results, n)
@@ -224,7 +254,10 @@ func (s *solver) enter(c caller, callee *heap.Func) subset.Var {
 
 // calleeFrame returns the frame that runs a call.
 func (s *solver) calleeFrame(c caller, callee *heap.Func) *frame {
-	key := frameKey{caller: c, callee: callee, private: (c.private || c.Private) && callee.Kind != heap.User}
+	key := frameKey{caller: c, callee: callee, privacy: c.privacyBelow()}
+	if key.privacy == ofLibrary && callee.Kind == heap.User {
+		key.privacy = public
+	}
 	if to := s.frameFor[key]; to != nil {
 		return to
 	}
@@ -246,7 +279,7 @@ func (s *solver) calleeFrame(c caller, callee *heap.Func) *frame {
 	to := s.frameFor[key]
 	if to == nil {
 		to = s.newFrame(callee, p)
-		to.Parent, to.Call, to.depth, to.private = &c.Frame, c.Instr, c.depth+1, key.private
+		to.Parent, to.Call, to.depth, to.privacy = &c.Frame, c.Instr, c.depth+1, key.privacy
 		to.context, to.deep = within, c.deep || within != nil && (!p.summary || s.byTop || c.context != nil && c.callers[0].context != nil)
 	}
 	s.frameFor[key], s.frameFor[own] = to, to

@@ -59,7 +59,7 @@ type node struct {
 
 	origin  *heap.Instr // that allocates it
 	context *context    // in which that runs
-	private bool        // below a Private call
+	privacy privacy     // with which
 
 	// In a region:
 	places subset.Var // the cells of the whole program that it may be
@@ -123,7 +123,7 @@ type nodeKey struct {
 	detail  any
 	offset  int
 	class   heap.Class
-	private bool
+	privacy privacy
 }
 
 type link struct {

@@ -54,16 +54,19 @@ func (s *solver) regionFrame() *frame {
 	p := &program{vars: f.Vars, results: s.body(f).results}
 	defined := map[heap.Var]bool{}
 	for _, in := range s.region.Instrs {
-		st := newStep(in)
+		for v := range in.Defs {
+			defined[v] = true
+		}
+		st := s.newStep(in)
+		if st == nil {
+			continue
+		}
 		if v, ok := s.region.Forward[in]; ok {
-			read := *in
+			read := *st.Instr
 			read.Dst, st.Instr = 0, &read
 			p.steps = append(p.steps, &step{Instr: &heap.Instr{Op: heap.Copy, Dst: in.Dst, Args: []heap.Var{v}}})
 		}
 		p.steps = append(p.steps, st)
-		for v := range in.Defs {
-			defined[v] = true
-		}
 	}
 	root := s.newFrame(f, p)
 	for in := range f.Instrs {

@@ -44,7 +44,7 @@ func (s *solver) constrain(fr *frame, st *step) {
 		s.add(dst, ref{node: s.staticNode(st.Site)})
 	case heap.Copy, heap.Phi:
 		offset := st.Offset
-		if st.View != nil && s.points.Puns(st.Instr) {
+		if st.View != nil && s.points.Puns(st.origin) {
 			offset = heap.Anywhere
 		}
 		for v := range st.Uses {
@@ -84,7 +84,7 @@ func (s *solver) constrain(fr *frame, st *step) {
 // insideNode returns the node of an allocation. Below the followed frames each frame has its own, unless
 // the objects hold no reference, and so cannot mix up what others lead to.
 func (s *solver) insideNode(fr *frame, st *step) *node {
-	key := nodeKey{kind: inside, detail: st.origin, private: fr.private || st.Private}
+	key := nodeKey{kind: inside, detail: st.origin, privacy: caller{fr, st}.privacyBelow()}
 	if len(st.Site.Layout.Pointers) == 0 {
 		key.detail = st.Site
 	}
@@ -96,7 +96,7 @@ func (s *solver) insideNode(fr *frame, st *step) *node {
 	n, made := s.node(key)
 	if made {
 		n.Site, n.Fresh, n.tag, n.origin, n.context = st.Site, true, st.Site.Tag, st.origin, fr.context
-		n.private = key.private
+		n.privacy = key.privacy
 		s.Insert(n.places, s.points.Base(st.Site))
 	}
 	return n

@@ -17,6 +17,7 @@ type Analysis struct {
 	Spent int
 
 	points      *points.Result
+	refinements []Refinement
 	bodies      map[*heap.Func]*program
 	summaries   map[*heap.Func]*program // nil for a function that passes the bounds
 	summarizing map[*heap.Func]bool
@@ -24,15 +25,27 @@ type Analysis struct {
 }
 
 // New returns an analysis that summarizes functions as regions come to need them.
-func New(pts *points.Result) *Analysis {
+func New(pts *points.Result, refinements ...Refinement) *Analysis {
 	return &Analysis{
-		points: pts, bodies: map[*heap.Func]*program{}, summaries: map[*heap.Func]*program{},
+		points: pts, refinements: refinements, bodies: map[*heap.Func]*program{}, summaries: map[*heap.Func]*program{},
 		summarizing: map[*heap.Func]bool{}, sizes: map[*heap.Func]int{},
 	}
 }
 
-func newStep(in *heap.Instr) *step {
+// A Refinement brings in what another analysis has proven of the whole program. It returns an instruction as it is, or a
+// changed copy, or nil for one that never runs or that does not count.
+type Refinement func(*heap.Instr) *heap.Instr
+
+// newStep returns the step for an instruction of a real function, or nil if it needs none.
+func (a *Analysis) newStep(in *heap.Instr) *step {
 	st := &step{Instr: in, origin: in}
+	for _, refine := range a.refinements {
+		if refined := refine(in); refined == nil {
+			return nil
+		} else if refined != in {
+			st.Instr = refined
+		}
+	}
 	if in.Func.Kind == heap.User && in.Pos.IsValid() {
 		st.at = in
 	}
@@ -47,7 +60,9 @@ func (a *Analysis) body(f *heap.Func) *program {
 				if in.Op == heap.Return {
 					p.results = max(p.results, len(in.Args))
 				}
-				p.steps = append(p.steps, newStep(in))
+				if st := a.newStep(in); st != nil {
+					p.steps = append(p.steps, st)
+				}
 			}
 		}
 		a.bodies[f] = p
@@ -131,7 +146,7 @@ func (s *solver) condense(root *frame, params []*node) *program {
 		}
 	}
 	for _, open := range s.open {
-		call := &heap.Instr{Op: heap.Call, Method: open.Method, Args: c.gatherAll(open.args, len(open.Args)), Private: open.private}
+		call := open.privacy.mark(&heap.Instr{Op: heap.Call, Method: open.Method, Args: c.gatherAll(open.args, len(open.Args))})
 		for _, n := range open.results {
 			call.Results = append(call.Results, c.variable(n))
 		}
@@ -157,7 +172,7 @@ func (c condenser) variable(n *node) heap.Var {
 	v := c.newVar()
 	switch c.vars[n] = v; n.kind {
 	case inside:
-		c.out.steps = append(c.out.steps, &step{Instr: &heap.Instr{Op: heap.Alloc, Dst: v, Site: n.Site, Private: n.private}, origin: n.origin})
+		c.out.steps = append(c.out.steps, &step{Instr: n.privacy.mark(&heap.Instr{Op: heap.Alloc, Dst: v, Site: n.Site}), origin: n.origin})
 	case static:
 		c.emit(&heap.Instr{Op: heap.Static, Dst: v, Site: n.Site})
 	case narrowed:
@@ -238,9 +253,6 @@ func (s *solver) eachAccess(visit func(*frame, *step, ref)) {
 		}
 	}
 }
-
-// hides reports whether a step is the standard library's own, below a Private call.
-func (fr *frame) hides(st *step) bool { return fr.private && st.at == nil }
 
 // eachAct visits the acts with their witnesses. Where frames are not followed, it leaves out those that are like
 // an earlier one. Output is visited for each witness, since each can be held back by itself.
