@@ -8,9 +8,11 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/parc/parc/depend/internal/region"
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/plan"
 	"github.com/parc/parc/internal/source"
@@ -22,6 +24,8 @@ type Options struct {
 	Speculation plan.Policy
 	Pictures    bool                  // of the heap at each task
 	Progress    func(done, total int) // of the tasks; may be nil, and is called from several goroutines
+
+	steps int // for the whole command, if not the usual
 }
 
 // Plan decides how each task of a program runs. It never fails: a task whose analysis does is
@@ -35,7 +39,7 @@ func Plan(prog *source.Program, options Options) *plan.Program {
 		}
 		var err error
 		if newFacts, err = shape.Analyse(prog); err != nil {
-			return &region.Result{Reasons: []plan.Reason{{Message: err.Error()}}}
+			return refusal(err.Error(), "")
 		}
 		index = region.NewIndex(prog, newFacts(), region.Options{Pictures: options.Pictures, Speculation: options.Speculation})
 		return nil
@@ -43,12 +47,18 @@ func Plan(prog *source.Program, options Options) *plan.Program {
 	out := &plan.Program{Reports: make([]*plan.Report, len(prog.Tasks))}
 	regions := make([][]*plan.Region, len(prog.Tasks))
 	var done atomic.Int64
-	inParallel(divide(prog.Tasks), func(u unit) {
-		d := &decider{failure: failure, loops: map[ast.Stmt]*region.Result{}, groups: map[ast.Stmt]*region.Result{}}
+	var memory sync.Mutex
+	units := slices.Concat(divide(prog.Tasks, cmp.Or(options.steps, taskSteps), false), divide(prog.Tasks, cmp.Or(options.steps, surveySteps), true))
+	inParallel(units, func(u *unit) {
+		d := &decider{unit: u, memory: &memory, failure: failure}
 		if failure == nil {
 			d.planner = region.NewPlanner(index, newFacts())
 		}
-		for i := u.from; i < u.to; i++ {
+		for k, i := range u.tasks {
+			if k == 0 || !inOneDecl(prog.Tasks[u.tasks[k-1]], prog.Tasks[i]) {
+				d.loops, d.groups = map[ast.Stmt]*region.Result{}, map[ast.Stmt]*region.Result{}
+			}
+			d.remaining = len(u.tasks) - k
 			results := d.decide(prog.Tasks[i])
 			out.Reports[i] = report(prog.Tasks[i], results)
 			for _, r := range results {
@@ -70,24 +80,29 @@ func Plan(prog *source.Program, options Options) *plan.Program {
 	return out
 }
 
-// contain turns a fault in parc itself into a reason.
+// contain turns a fault in parc itself, or the end of a budget, into a reason.
 func contain(f func() *region.Result) (result *region.Result) {
 	defer func() {
-		if p := recover(); p != nil {
-			result = &region.Result{Reasons: []plan.Reason{{
-				Message: fmt.Sprintf("parc failed to analyse it (internal error: %v)", p),
-				Hint:    "please report this, with the function around the task",
-			}}}
+		switch p := recover().(type) {
+		case nil:
+		case budget.Exhausted:
+			result = refusal("planning it passed the limit of "+budget.Steps(p.Granted), "move part of the work out of the task")
+		default:
+			result = refusal(fmt.Sprintf("parc failed to analyse it (internal error: %v)", p), "please report this, with the function around the task")
 		}
 	}()
 	return f()
 }
 
+// A decider plans the tasks of one unit.
 type decider struct {
-	failure *region.Result // of the whole program
-	planner *region.Planner
-	loops   map[ast.Stmt]*region.Result
-	groups  map[ast.Stmt]*region.Result // by each of their statements
+	*unit
+	remaining int // of its tasks
+	memory    sync.Locker
+	failure   *region.Result // of the whole program
+	planner   *region.Planner
+	loops     map[ast.Stmt]*region.Result
+	groups    map[ast.Stmt]*region.Result // by each of their statements
 }
 
 // decide returns the regions that run a task, or else the reasons why there is none. A statement can
@@ -95,7 +110,7 @@ type decider struct {
 func (d *decider) decide(task *source.Task) []*region.Result {
 	switch fixed := task.File.Fixed; {
 	case fixed != nil:
-		return []*region.Result{{Reasons: []plan.Reason{{Message: fixed.Message, Hint: fixed.Hint}}}}
+		return []*region.Result{refusal(fixed.Message, fixed.Hint)}
 	case d.failure != nil:
 		return []*region.Result{d.failure}
 	case source.LoopBody(task.Stmt) != nil:
@@ -134,16 +149,32 @@ func (d *decider) decide(task *source.Task) []*region.Result {
 	return refused
 }
 
+// metered plans a region with as many steps as the unit can spare.
+func (d *decider) metered(f func() *region.Result) *region.Result {
+	granted := d.grant(d.remaining)
+	if granted <= 0 {
+		return refusal("the tasks before it have used up the steps of this command", "remove annotations that do not pay, or build fewer packages at a time")
+	}
+	meter := budget.NewMeter(granted, d.memory)
+	defer func() { d.steps -= meter.Close() }()
+	d.planner.Begin(meter)
+	return contain(f)
+}
+
+func refusal(message, hint string) *region.Result {
+	return &region.Result{Reasons: []plan.Reason{{Message: message, Hint: hint}}}
+}
+
 func (d *decider) loop(file *source.File, loop ast.Stmt, path []ast.Node) *region.Result {
 	if d.loops[loop] == nil {
-		d.loops[loop] = contain(func() *region.Result { return d.planner.Loop(file, loop, path) })
+		d.loops[loop] = d.metered(func() *region.Result { return d.planner.Loop(file, loop, path) })
 	}
 	return d.loops[loop]
 }
 
 func (d *decider) group(file *source.File, list []ast.Stmt, first ast.Stmt, path []ast.Node) *region.Result {
 	if d.groups[first] == nil {
-		r := contain(func() *region.Result { return d.planner.Group(file, list, slices.Index(list, first), path) })
+		r := d.metered(func() *region.Result { return d.planner.Group(file, list, slices.Index(list, first), path) })
 		d.groups[first] = r
 		if r.Region != nil {
 			for _, s := range r.Region.Stmts {

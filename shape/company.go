@@ -15,11 +15,12 @@ type company struct {
 }
 
 func (f *facts) companyOf(set *effect.Set) *company {
-	if f.beside[set] == nil {
+	s := f.about(set)
+	if s.company == nil {
 		fp, narrowed := f.threads.Beside(set.Region)
-		f.beside[set] = &company{fp, narrowed}
+		s.company = &company{fp, narrowed}
 	}
-	return f.beside[set]
+	return s.company
 }
 
 func (f *facts) Exposed(set *effect.Set, act heap.Act, a *effect.Access) bool {

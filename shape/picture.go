@@ -16,10 +16,8 @@ import (
 func (f *facts) Picture(set *effect.Set) *picture.Graph {
 	names := variableNames(set.Region.Func)
 	name := func(v heap.Var) string { return names[v] }
-	if f.asked == set {
-		if p := cmp.Or(f.shapes.Picture(name), f.reach.Picture(name)); p != nil {
-			return p
-		}
+	if p := cmp.Or(f.about(set).shapes.Picture(name), f.about(set).reach.Picture(name)); p != nil {
+		return p
 	}
 	return f.pointsTo(set, names)
 }

@@ -8,6 +8,7 @@ import (
 	"go/types"
 	"strings"
 
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/operator"
@@ -30,7 +31,7 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 	parallel := mhp.Analyse(pts)
 	return func() effect.Facts {
 		summaries := escape.New(pts)
-		return &facts{prog: prog, Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}, beside: map[*effect.Set]*company{}}
+		return &facts{prog: prog, Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}}
 	}, nil
 }
 
@@ -40,11 +41,16 @@ type facts struct {
 	prog    *source.Program
 	threads *mhp.Threads
 	ages    map[*heap.Func]*ages
-	beside  map[*effect.Set]*company
 
-	asked  *effect.Set // the region that the oracles are for
-	reach  *reach.Oracle
-	shapes *ssg.Oracle
+	task     *budget.Meter // that the subjects belong to
+	subjects map[*effect.Set]*subject
+}
+
+// A subject is what has been found out about one region.
+type subject struct {
+	reach   *reach.Oracle
+	shapes  *ssg.Oracle
+	company *company // nil until asked for
 }
 
 func (f *facts) Instances() []*heap.Func {
@@ -96,11 +102,15 @@ func (f *facts) all(a *effect.Access, test func(*heap.Site) bool) bool {
 func (f *facts) Reinterprets() bool { return f.Acts&heap.Unsafe != 0 }
 func (f *facts) Redirected() bool   { return f.Acts&heap.Redirect != 0 }
 
-func (f *facts) about(set *effect.Set) *facts {
-	if f.asked != set {
-		f.asked, f.reach, f.shapes = set, reach.NewOracle(f.Result, f.threads, set), ssg.NewOracle(f.Result, f.threads, set)
+// about returns the subject of a region, and forgets those of earlier tasks.
+func (f *facts) about(set *effect.Set) *subject {
+	if f.subjects == nil || f.task != set.Region.Meter {
+		f.task, f.subjects = set.Region.Meter, map[*effect.Set]*subject{}
 	}
-	return f
+	if f.subjects[set] == nil {
+		f.subjects[set] = &subject{reach: reach.NewOracle(f.Result, f.threads, set), shapes: ssg.NewOracle(f.Result, f.threads, set)}
+	}
+	return f.subjects[set]
 }
 
 func (f *facts) Separate(set *effect.Set, a, b effect.Rooted) effect.Separation {

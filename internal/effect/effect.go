@@ -6,6 +6,7 @@ import (
 	"golang.org/x/tools/container/intsets"
 	"golang.org/x/tools/go/ssa"
 
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/operator"
 	"github.com/parc/parc/internal/picture"
@@ -24,6 +25,8 @@ type Region struct {
 	Forward map[*heap.Instr]heap.Var
 	// Thread is set if the region is one go statement, and stands for what the goroutine does.
 	Thread bool
+	// Meter bounds the analyses of the region, and counts their steps. It may be nil.
+	Meter *budget.Meter
 }
 
 // Repeats reports whether an edge from a block to the Header is one that begins another iteration.

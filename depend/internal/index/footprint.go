@@ -2,6 +2,7 @@ package index
 
 import (
 	"cmp"
+	"fmt"
 	"go/token"
 	"go/types"
 	"slices"
@@ -277,6 +278,18 @@ func (f *Footprint) traits() traits {
 		all |= d.count.traits() | d.stride.traits()
 	}
 	return all
+}
+
+// Signature returns a text that two footprints share only if one can stand for the other. That of nil is "".
+func (f *Footprint) Signature() string {
+	if f == nil {
+		return ""
+	}
+	text := fmt.Sprint(f.base.key, f.base.typ, f.base.declared, f.traits(), f.array, f.first.key(), f.slack, f.checked, f.open, f.whole)
+	for _, d := range f.dims {
+		text += d.count.key() + d.stride.key()
+	}
+	return text + ";"
 }
 
 // Varies reports whether the footprint depends on the iteration.

@@ -29,7 +29,15 @@ type attempt struct {
 	parts []*part
 
 	views                       map[*instance]*view
-	verdicts                    map[[2]*touch]verdict
+	kins                        map[*touch]*touch
+	elders                      map[kinship]*touch // the first of each kin
+	distinct                    map[*location][]*touch
+	published                   map[*effect.Object]bool            // by the head
+	anchors                     map[*effect.Object][]effect.Anchor // the roots of each
+	verdicts                    map[[2]*touch]verdict              // by kins
+	rooted                      map[rootedPair]verdict
+	claimable                   map[stake]bool
+	blockers                    map[blocked]*touch
 	forced                      map[token.Pos]*plan.Reason // operations that must be in the tail, by position
 	inspectable                 map[*touch]bool
 	skippedIndices, skippedWalk bool
@@ -45,15 +53,17 @@ type part struct {
 
 	// exit is the first jump by which an earlier task may leave, or nil. If there is one, the
 	// part's work may turn out never to have happened.
-	exit      ast.Stmt
-	afterExit map[*instance]func(*effect.Access) bool
+	exit  ast.Stmt
+	exits []ast.Stmt // all of them
 }
 
 func (c *candidate) newAttempt(ch choices) *attempt {
 	return &attempt{
 		candidate: c, choices: ch, tasks: spanOf(c.top[ch.head:ch.late]...),
 		views: map[*instance]*view{}, verdicts: map[[2]*touch]verdict{}, forced: map[token.Pos]*plan.Reason{},
-		inspectable: map[*touch]bool{},
+		inspectable: map[*touch]bool{}, kins: map[*touch]*touch{}, elders: map[kinship]*touch{}, distinct: map[*location][]*touch{},
+		published: map[*effect.Object]bool{}, anchors: map[*effect.Object][]effect.Anchor{}, rooted: map[rootedPair]verdict{}, blockers: map[blocked]*touch{},
+		claimable: map[stake]bool{},
 	}
 }
 
@@ -63,13 +73,24 @@ func (t *attempt) newPart(from, to int) *part {
 	if t.loop != nil {
 		earlier, p.Consts = p.Stmts, constDecls(t.top[:from])
 	}
-	if exits := t.exits(earlier); len(exits) > 0 {
-		p.exit, p.afterExit = exits[0], map[*instance]func(*effect.Access) bool{}
-		for _, in := range t.instances {
-			p.afterExit[in] = t.facts.Reachable(in.fn, t.liveAfter(in, exits))
-		}
+	if p.exits = t.exits(earlier); len(p.exits) > 0 {
+		p.exit = p.exits[0]
 	}
 	return p
+}
+
+// An exitSet is consecutive exits of a candidate, in one instance.
+type exitSet struct {
+	in    *instance
+	first ast.Stmt
+	count int
+}
+
+// isSeenAfterExit reports whether the code after an earlier task's exit can get to an access.
+func (t *attempt) isSeenAfterExit(p *part, a *touch) bool {
+	return p.exit != nil && remember(t.afterExits, exitSet{a.in, p.exit, len(p.exits)}, func() func(*effect.Access) bool {
+		return t.facts.Reachable(a.in.fn, t.liveAfter(a.in, p.exits))
+	})(a.Access)
 }
 
 // guardPos is where claims are evaluated.
@@ -157,9 +178,10 @@ func (t *attempt) ordered(p *part, s ast.Stmt, only ast.Expr) *plan.Reason {
 			return why
 		}
 	}
-	for _, writes := range []bool{true, false} { // a write makes the clearer reason
+	t.meter.Spend(len(nodes) + len(t.byStmt[s]))
+	for rank := range ranks {
 		for _, a := range t.byStmt[s] {
-			if a.Write == writes && concerns(a.pos) && !t.byHead(a) {
+			if !t.isOwn(a.Object) && concerns(a.pos) && !t.byHead(a) && t.rank(a) == rank {
 				if why := t.orderedTouch(p, a); why != nil {
 					return why
 				}
@@ -167,6 +189,20 @@ func (t *attempt) ordered(p *part, s ast.Stmt, only ast.Expr) *plan.Reason {
 		}
 	}
 	return nil
+}
+
+const ranks = 3
+
+// rank orders the accesses of a statement. A write makes the clearer reason. One that has no root of its task's
+// own takes no costly analysis, and if it must wait, no answer about the others can change the plan.
+func (t *attempt) rank(a *touch) int {
+	switch {
+	case !a.Write:
+		return 2
+	case slices.ContainsFunc(t.roots(a), func(root effect.Anchor) bool { return t.named(a.in).root(root).Varies() }):
+		return 1
+	}
+	return 0
 }
 
 func (t *attempt) orderedJump(p *part, s ast.Stmt) *plan.Reason {
@@ -188,30 +224,37 @@ func keyword(jump ast.Stmt) string {
 
 // orderedTouch returns why an access must wait for its turn, or nil.
 func (t *attempt) orderedTouch(p *part, a *touch) *plan.Reason {
-	if a.Object.Fresh && !t.publishedByHead(a) {
-		return nil
-	}
-	for _, b := range t.rivals(a) {
-		if t.precedes(b.stmt, p) && t.conflicts(a, b) {
-			if v := t.resolve(a, b); v.remedy == nil {
-				return t.explainConflict(a, b, v.obstacle)
+	blocker := remember(t.blockers, blocked{t.kin(a), p.from}, func() *touch {
+		for b := range t.rivals(a) {
+			if t.precedes(b.stmt, p) && t.resolve(a, b).remedy == nil {
+				return b
 			}
 		}
+		return nil
+	})
+	if blocker != nil {
+		return t.explainConflict(a, blocker, t.resolve(a, blocker).obstacle)
 	}
 	return t.speculative(p, a)
+}
+
+// blocked is a kin of accesses in the part that begins at a statement.
+type blocked struct {
+	kin  *touch
+	from int
 }
 
 // speculative returns why an access must not happen before earlier tasks have ended, even if none of
 // their own accesses is in its way, or nil.
 func (t *attempt) speculative(p *part, a *touch) *plan.Reason {
-	if a.Object.Fresh && !t.publishedByHead(a) {
+	if t.isOwn(a.Object) {
 		return nil
 	}
 	if t.readahead && t.consumesInput(a) {
 		return t.checkPendingRead(a)
 	}
-	for _, e := range a.in.set.Events {
-		if t.precedes(e.Top.Stmt, p) && t.exposes(a.in, e, a.Access) {
+	for _, e := range a.in.acts {
+		if t.precedes(e.Top.Stmt, p) && t.exposes(e, a) {
 			return t.explainExposed(a, e)
 		}
 	}
@@ -219,18 +262,13 @@ func (t *attempt) speculative(p *part, a *touch) *plan.Reason {
 	if !a.Write && !outlives || a.Object.Fresh || t.loop == nil && p.from == 0 {
 		return nil
 	}
-	if p.exit != nil && p.afterExit[a.in](a.Access) {
+	if t.isSeenAfterExit(p, a) {
 		return t.explainVisible(a, p.exit.Pos(), "the "+keyword(p.exit))
 	}
-	if observer := a.in.unwinding.Observer(a.Access); observer != nil {
+	if observer := t.observer(a); observer != nil {
 		return t.explainVisible(a, observer.Pos, "a panic, through the code")
 	}
 	return nil
-}
-
-// rivals returns the accesses that can conflict with a, going by reads, writes and types alone.
-func (t *attempt) rivals(a *touch) []*touch {
-	return a.in.rivals(a, t.facts.Reinterprets())
 }
 
 // orderedVariable returns why the use of a variable must wait for earlier tasks, or nil.

@@ -17,6 +17,7 @@ import (
 
 	"github.com/parc/parc/depend/internal/cost"
 	"github.com/parc/parc/depend/internal/fuse"
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/internal/picture"
@@ -64,15 +65,28 @@ type Planner struct {
 	fusion    *fuse.Model
 	functions map[ast.Node]*function
 	unwinding map[*heap.Func]effect.Unwinding
-	recursive map[*heap.Func]bool
+	calls     *callGraph
+	stallsIn  map[*heap.Func]*survey // of each function's own code
 	printers  map[token.Pos]*ast.ExprStmt
+	meter     *budget.Meter // of the task at hand
 }
+
+// What planning spends, in steps of about the time that those of the heap analyses take.
+const (
+	stepsToPlace   = 4  // an access in the source
+	stepsToExpose  = 20 // a location to other code
+	stepsToResolve = 20 // a conflict, or to find the footprints of an access
+)
+
+// Begin makes the planner spend from the meter of a task. Loop and Group panic with budget.Exhausted when that runs out.
+func (p *Planner) Begin(meter *budget.Meter) { p.meter = meter }
 
 // NewPlanner returns a planner with facts of its own.
 func NewPlanner(x *Index, facts effect.Facts) *Planner {
 	return &Planner{
 		Index: x, facts: facts, costs: cost.New(facts), fusion: fuse.New(x.prog, facts), functions: map[ast.Node]*function{},
-		unwinding: map[*heap.Func]effect.Unwinding{}, recursive: map[*heap.Func]bool{}, printers: map[token.Pos]*ast.ExprStmt{},
+		unwinding: map[*heap.Func]effect.Unwinding{}, printers: map[token.Pos]*ast.ExprStmt{},
+		calls: &callGraph{facts: facts, nodes: map[*heap.Func]*callNode{}}, stallsIn: map[*heap.Func]*survey{},
 	}
 }
 
@@ -131,6 +145,10 @@ type candidate struct {
 	counting   counting
 	readahead  bool
 	askingHint string // "" if bodies may ask whether a context is cancelled
+
+	contended, disturbances map[*location]bool
+	observers               map[*location]*heap.Instr
+	afterExits              map[exitSet]func(*effect.Access) bool
 }
 
 // control is the place of a loop's own clauses.
@@ -156,6 +174,8 @@ func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt) 
 		Planner: p, function: f, loop: loop, top: top, start: replaced[0].Pos(), whole: spanOf(replaced...),
 		place: map[ast.Stmt]int{}, memory: map[token.Pos]bool{}, weight: map[ast.Stmt]float64{},
 		byStmt: map[ast.Stmt][]*touch{}, events: map[ast.Stmt][]event{},
+		contended: map[*location]bool{}, disturbances: map[*location]bool{}, observers: map[*location]*heap.Instr{},
+		afterExits: map[exitSet]func(*effect.Access) bool{},
 	}
 	for i, s := range top {
 		f.eachStmt([]ast.Stmt{s}, func(s ast.Stmt) {

@@ -44,22 +44,8 @@ type verdict struct {
 	obstacle
 }
 
-// conflicts reports whether two accesses by different tasks need a remedy.
-//
-// Each task allocates its own objects. Another task gets to one only through the place where it was
-// published, which is a conflict of its own, unless the head published it before the body began.
-func (t *attempt) conflicts(a, b *touch) bool {
-	switch {
-	case !a.Write && !b.Write, a.Object.Fresh && b.Object.Fresh:
-		return false
-	case a.Object.Fresh && !t.publishedByHead(a), b.Object.Fresh && !t.publishedByHead(b):
-		return false
-	}
-	return t.facts.MayAlias(a.Access, b.Access)
-}
-
-func (t *attempt) publishedByHead(a *touch) bool {
-	return slices.ContainsFunc(a.Object.Publishers, func(by *heap.Instr) bool {
+func (t *attempt) publishedByHead(o *effect.Object) bool {
+	return slices.ContainsFunc(o.Publishers, func(by *heap.Instr) bool {
 		if by.Op != heap.Phi {
 			return t.inHead(by.Stmt) || t.isDrawn(by.Pos)
 		}
@@ -74,9 +60,10 @@ func (t *attempt) publishedByHead(a *touch) bool {
 
 // resolve looks for the cheapest remedy. The head cannot wait, so it takes no claims.
 func (t *attempt) resolve(a, b *touch) verdict {
-	key := [2]*touch{a, b}
+	key := [2]*touch{t.kin(a), t.kin(b)}
 	v, done := t.verdicts[key]
 	if !done {
+		t.meter.Spend(stepsToResolve)
 		mayClaim := !t.byHead(a) && !t.byHead(b)
 		if v = t.byArithmetic(a, b); v.remedy == nil && !v.meet && mayClaim {
 			v = t.byAddress(a, b)
@@ -103,7 +90,7 @@ func (t *attempt) byArithmetic(a, b *touch) (v verdict) {
 	}
 	general := a.in.general
 	if t.facts.StartsArrays(a.Access) && t.facts.StartsArrays(b.Access) {
-		if fa, fb := general.Column(a.Access), general.Column(b.Access); fa != nil && fb != nil && compare(fa, fb) == index.Apart {
+		if fa, fb := general.column(a), general.column(b); fa != nil && fb != nil && compare(fa, fb) == index.Apart {
 			return verdict{remedy: &remedy{proof: "index"}}
 		}
 	}
@@ -184,13 +171,21 @@ func (t *attempt) worthClaiming(a, b *index.Footprint) bool {
 	return (a.Varies() || b.Varies()) && index.AcrossIterations(a, b) != index.Meet
 }
 
+// A stake is a footprint and the way in which it is claimed.
+type stake struct {
+	*index.Footprint
+	guard guardKind
+}
+
 func (t *attempt) canClaim(r *remedy) bool {
 	return !slices.ContainsFunc([]*index.Footprint{r.a, r.b}, func(f *index.Footprint) bool {
-		source, ok := f.Key(), true
-		if r.guard == claimedSpan {
-			source, ok = f.Span()
-		}
-		return !ok || !t.canEvaluate(source)
+		return !remember(t.claimable, stake{f, r.guard}, func() bool {
+			source, ok := f.Key(), true
+			if r.guard == claimedSpan {
+				source, ok = f.Span()
+			}
+			return ok && t.canEvaluate(source)
+		})
 	})
 }
 
@@ -224,17 +219,32 @@ func (t *attempt) byShape(a, b *touch, mayClaim bool, v verdict) verdict {
 	return v
 }
 
+// A rootedPair is all that the answer of byRoots depends on.
+type rootedPair struct {
+	a, b     *location
+	mayClaim bool
+	proof    string
+}
+
+// A separator is an analysis that tells whether two roots keep two accesses apart.
+type separator func(*effect.Set, effect.Rooted, effect.Rooted) effect.Separation
+
 // byRoots asks an analysis whether the two accesses can meet only if their tasks have the same root.
-func (t *attempt) byRoots(a, b *touch, mayClaim bool, proof string, separate func(*effect.Set, effect.Rooted, effect.Rooted) effect.Separation) (v verdict) {
+func (t *attempt) byRoots(a, b *touch, mayClaim bool, proof string, separate separator) verdict {
 	if a.Object.Fresh || b.Object.Fresh {
-		return v
+		return verdict{}
 	}
+	return remember(t.rooted, rootedPair{a.location, b.location, mayClaim, proof}, func() verdict { return t.tryRoots(a, b, mayClaim, proof, separate) })
+}
+
+func (t *attempt) tryRoots(a, b *touch, mayClaim bool, proof string, separate separator) (v verdict) {
 	for _, ra := range t.roots(a) {
 		for _, rb := range t.roots(b) {
-			fa, fb := t.named(a.in).Root(ra), t.named(a.in).Root(rb)
+			fa, fb := t.named(a.in).root(ra), t.named(a.in).root(rb)
 			if fa.SameBase(fb) && (t.loop == nil || !fa.Varies()) {
 				continue // every task has this root
 			}
+			t.meter.Spend(stepsToResolve)
 			s := separate(a.in.set, effect.Rooted{Access: a.Access, Root: ra}, effect.Rooted{Access: b.Access, Root: rb})
 			if s.Always {
 				return verdict{remedy: &remedy{proof: proof}}
@@ -247,7 +257,7 @@ func (t *attempt) byRoots(a, b *touch, mayClaim bool, proof string, separate fun
 				v.remedy = r
 			}
 			if fixed := t.loop != nil && !fa.Varies() && !fb.Varies(); s.IfRootsDiffer && fixed && v.remedy == nil {
-				ga, gb := a.in.general.Root(ra), a.in.general.Root(rb)
+				ga, gb := a.in.general.root(ra), a.in.general.root(rb)
 				if ga != nil && gb != nil && ga.Spellable() && gb.Spellable() && t.canCheck(rootsDiffer(ga, gb)) {
 					v.remedy = &remedy{proof: proof, guard: comparedOnce, a: ga, b: gb}
 				}
@@ -266,11 +276,14 @@ func (t *attempt) byRoots(a, b *touch, mayClaim bool, proof string, separate fun
 // roots returns the values that a task reaches an access through and that are fixed when it starts.
 // Those that differ from task to task come first, the outermost of them first.
 func (t *attempt) roots(a *touch) []effect.Anchor {
+	if known, ok := t.anchors[a.Object]; ok {
+		return known
+	}
 	var varying, fixed []effect.Anchor
 	seen := map[*effect.Object]bool{}
 	for _, spellable := range []bool{true, false} {
 		for _, anchor := range slices.Backward(a.Object.Anchors) {
-			f := t.named(a.in).Root(anchor)
+			f := t.named(a.in).root(anchor)
 			if f == nil || seen[anchor.Object] || f.Spellable() != spellable {
 				continue
 			}
@@ -285,7 +298,8 @@ func (t *attempt) roots(a *touch) []effect.Anchor {
 		slices.Reverse(fixed) // two statements are more likely to differ in the nearest
 	}
 	all := append(varying, fixed...)
-	return all[:min(len(all), maxRoots)]
+	t.anchors[a.Object] = all[:min(len(all), maxRoots)]
+	return t.anchors[a.Object]
 }
 
 // named returns the view in which the head's variables stand for themselves.

@@ -28,14 +28,20 @@ func (t *attempt) partOf(a *touch) *part {
 
 // settledConflicts returns every conflict that program order does not settle.
 func (t *attempt) settledConflicts() (all []settled) {
+	seen := map[member]bool{}
 	for _, in := range t.instances {
 		for _, a := range in.touches {
 			p := t.partOf(a)
-			if a.Object.Fresh && !t.publishedByHead(a) || !t.byHead(a) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
+			if t.isOwn(a.Object) || !t.byHead(a) && (p == nil || !p.runsInBody(a.stmt, a.pos)) {
 				continue
 			}
-			for _, b := range t.rivals(a) {
-				if !(t.byHead(a) && t.byHead(b)) && t.precedes(b.stmt, p) && t.conflicts(a, b) {
+			m := member{t.kin(a), a.stmt}
+			if seen[m] {
+				continue
+			}
+			seen[m] = true
+			for b := range t.rivals(a) {
+				if !(t.byHead(a) && t.byHead(b)) && t.precedes(b.stmt, p) {
 					all = append(all, settled{a, b, t.resolve(a, b).remedy})
 				}
 			}
@@ -62,8 +68,10 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) *plan.Reason {
 		}
 		result.Proofs = appendNew(result.Proofs, c.proof)
 	}
+	compared := footprints(checked, nil)
 	for _, c := range checked {
-		check := t.check(c, footprints(checked, nil))
+		t.meter.Spend(stepsToResolve + len(compared))
+		check := t.check(c, compared)
 		if !slices.ContainsFunc(region.Checks, func(g plan.Guard) bool { return g.Source.Equal(check.Source) }) {
 			region.Checks, result.Guards = append(region.Checks, check), appendNew(result.Guards, check.Why)
 		}
@@ -93,13 +101,15 @@ func (t *attempt) findGuards(region *plan.Region, result *Result) *plan.Reason {
 
 // footprints returns those of the conflicts whose access passes a test, or all.
 func footprints(conflicts []settled, test func(*touch) bool) (found []*index.Footprint) {
+	seen := map[*index.Footprint]bool{}
+	add := func(a *touch, f *index.Footprint) {
+		if !seen[f] && (test == nil || test(a)) {
+			seen[f], found = true, append(found, f)
+		}
+	}
 	for _, c := range conflicts {
-		if test == nil || test(c.x) {
-			found = appendNew(found, c.a)
-		}
-		if test == nil || test(c.y) {
-			found = appendNew(found, c.b)
-		}
+		add(c.x, c.a)
+		add(c.y, c.b)
 	}
 	return found
 }
@@ -126,13 +136,17 @@ func rootsDiffer(a, b *index.Footprint) plan.Expr { return plan.Format("%s != %s
 func (t *attempt) addClaims(conflicts []settled) {
 	for _, p := range t.parts {
 		own := footprints(conflicts, func(a *touch) bool { return t.partOf(a) == p })
+		written := map[stake]bool{} // of those that are claimed
+		add := func(a *touch, s stake) {
+			if write, made := written[s]; (!made || a.Write && !write) && t.partOf(a) == p {
+				t.meter.Spend(stepsToResolve + len(own))
+				written[s] = a.Write
+				p.addClaim(t.claim(a, s.Widen(own), s.guard))
+			}
+		}
 		for _, c := range conflicts {
-			if t.partOf(c.x) == p {
-				p.addClaim(t.claim(c.x, c.a.Widen(own), c.guard))
-			}
-			if t.partOf(c.y) == p {
-				p.addClaim(t.claim(c.y, c.b.Widen(own), c.guard))
-			}
+			add(c.x, stake{c.a, c.guard})
+			add(c.y, stake{c.b, c.guard})
 		}
 	}
 }
@@ -189,10 +203,11 @@ func (t *attempt) underOneRoot(conflicts []settled) (rooted []settled) {
 			return nil
 		}
 		view := t.named(c.x.in)
-		r := &remedy{proof: "reach", guard: claimedRoot, a: view.Root(rootsX[0]), b: view.Root(rootsY[0])}
-		if !r.a.SameBase(r.b) || len(rooted) > 0 && !r.a.Key().Equal(rooted[0].a.Key()) || !t.worthClaiming(r.a, r.b) || !t.canClaim(r) {
+		r := &remedy{proof: "reach", guard: claimedRoot, a: view.root(rootsX[0]), b: view.root(rootsY[0])}
+		if !r.a.SameBase(r.b) || len(rooted) > 0 && r.a != rooted[0].a && !r.a.Key().Equal(rooted[0].a.Key()) || !t.worthClaiming(r.a, r.b) || !t.canClaim(r) {
 			return nil
 		}
+		t.meter.Spend(stepsToResolve)
 		x, y := effect.Rooted{Access: c.x.Access, Root: rootsX[0]}, effect.Rooted{Access: c.y.Access, Root: rootsY[0]}
 		if !t.facts.Separate(c.x.in.set, x, y).IfRootsDiffer {
 			if r.proof = "ssg"; !t.facts.SeparateByShape(c.x.in.set, x, y).IfRootsDiffer {
@@ -207,10 +222,14 @@ func (t *attempt) underOneRoot(conflicts []settled) (rooted []settled) {
 // tailsNeedClaims reports whether a tail touches what a claim protects. That includes the task's own
 // new objects, once it has published them there.
 func (t *attempt) tailsNeedClaims(claimed []settled) bool {
+	protected := map[*touch]bool{}
+	for _, c := range claimed {
+		protected[c.y] = true
+	}
 	for _, p := range t.parts {
 		for s := range t.tailStmts(p.Cuts...) {
 			if len(claimed) > 0 && slices.ContainsFunc(t.byStmt[s], func(a *touch) bool {
-				return len(a.Object.Publishers) > 0 || slices.ContainsFunc(claimed, func(c settled) bool { return c.y == a })
+				return len(a.Object.Publishers) > 0 || protected[a]
 			}) {
 				return true
 			}

@@ -15,11 +15,11 @@ import (
 func (c *candidate) isFreeRead(e *effect.Event) bool { return c.readahead && e.Act == heap.Input }
 
 // exposes reports whether other code may conflict with an access while an event happens.
-func (c *candidate) exposes(in *instance, e *effect.Event, a *effect.Access) bool {
+func (c *candidate) exposes(e *effect.Event, a *touch) bool {
 	if e.Act == heap.Resumes {
-		return !c.facts.IsConstant(a)
+		return !c.facts.IsConstant(a.Access)
 	}
-	return !c.isFreeRead(e) && c.facts.Exposed(in.set, e.Act, a)
+	return !c.isFreeRead(e) && c.exposedBy(a.in, e.Act, a.location)
 }
 
 // consumesInput reports whether an access is the moving on of a file that is read.
@@ -58,7 +58,7 @@ func (t *attempt) checkLateTails(receive event) *plan.Reason {
 		if t.byHead(a) || a.Object.Fresh || a.Class.Kind == heap.Synchronizer {
 			continue
 		}
-		if t.facts.Contended(a.in.set, a.Access) || !t.readahead && t.exposes(a.in, receive.Event, a.Access) {
+		if t.isContended(a) || !t.readahead && t.exposes(receive.Event, a) {
 			return t.explainExposed(a, receive.Event)
 		}
 	}

@@ -27,6 +27,7 @@ type inspection struct {
 	*attempt
 	in      *instance
 	claimed []*touch
+	has     map[*touch]bool             // among those
 	spans   map[*touch]*index.Footprint // those of them whose index tells more than a walk
 	sources map[*effect.Object]origin
 	ways    map[*effect.Object][]way // into each object that is walked to
@@ -58,25 +59,22 @@ func (t *attempt) byInspection(a, b *touch, v verdict) verdict {
 }
 
 func (t *attempt) canInspect(a *touch) bool {
-	if _, known := t.inspectable[a]; !known {
-		t.inspectable[a] = t.newInspection(a.in).claim(a)
-	}
-	return t.inspectable[a]
+	return remember(t.inspectable, t.kin(a), func() bool { return t.newInspection(a.in).claim(a) })
 }
 
 func (t *attempt) newInspection(in *instance) *inspection {
-	return &inspection{t, in, nil, map[*touch]*index.Footprint{}, map[*effect.Object]origin{}, map[*effect.Object][]way{}}
+	return &inspection{t, in, nil, map[*touch]bool{}, map[*touch]*index.Footprint{}, map[*effect.Object]origin{}, map[*effect.Object][]way{}}
 }
 
 // claim adds an access and all that walking to it needs, and reports whether that can be done.
 func (x *inspection) claim(a *touch) bool {
-	if slices.Contains(x.claimed, a) {
+	if x.meter.Spend(1); x.has[a] {
 		return true
 	}
 	if a.Object.Fresh || x.byHead(a) || a.Class.Kind == heap.Untyped {
 		return false
 	}
-	x.claimed = append(x.claimed, a)
+	x.has[a], x.claimed = true, append(x.claimed, a)
 	for _, f := range x.named(x.in).of(a) {
 		if span, ok := f.Span(); ok && f.Indexed() && f.Varies() && f.Spellable() && x.canEvaluate(span) {
 			x.spans[a] = f
@@ -95,7 +93,7 @@ func (x *inspection) walkTo(o *effect.Object) bool {
 		return true
 	}
 	if x.ways[o] = nil; o.Fresh {
-		return !x.publishedByHead(&touch{Access: &effect.Access{Object: o}}) // else it holds only what is stored
+		return x.isOwn(o) // else it holds only what is stored
 	}
 	if from, ok := x.originOf(o); ok {
 		x.sources[o] = from
@@ -106,6 +104,7 @@ func (x *inspection) walkTo(o *effect.Object) bool {
 	}
 	for _, e := range o.Edges {
 		ways, ok := x.waysBy(e)
+		x.meter.Spend(len(ways))
 		for _, w := range ways {
 			x.ways[o] = append(x.ways[o], w)
 			ok = ok && x.walkTo(w.From) && x.claimChanges(w)
@@ -124,7 +123,7 @@ func (x *inspection) originOf(o *effect.Object) (origin, bool) {
 		return origin{value: plan.Format("&%s", obj), name: o.Site.Name}, ok
 	}
 	for _, anchor := range o.Anchors {
-		if f := x.named(x.in).Root(anchor); anchor.Object == o && f != nil {
+		if f := x.named(x.in).root(anchor); anchor.Object == o && f != nil {
 			if value, ok := f.Reference(); ok && x.canEvaluate(value) {
 				return origin{value, x.describe(f), f.Varies(), f.MayPanic()}, true
 			}
@@ -142,9 +141,13 @@ func (x *inspection) waysBy(e effect.Edge) (ways []way, ok bool) {
 	if e.Class.Kind == heap.Untyped || e.Class.Kind == types.Typ[types.UnsafePointer].Name() {
 		return nil, false
 	}
-	reads := slices.DeleteFunc(slices.Clone(x.in.touches), func(a *touch) bool {
-		return a.Object != e.From || a.Write || a.Offset != e.Offset && e.Class.Kind != heap.Entries
-	})
+	var reads []*touch
+	x.meter.Spend((len(x.in.locations.all) + len(x.in.set.Objects)) / 8)
+	for _, l := range x.in.locations.all {
+		if a := l.first; a.Object == e.From && !a.Write && (a.Offset == e.Offset || e.Class.Kind == heap.Entries) {
+			reads = append(reads, l.touches[0])
+		}
+	}
 	if slices.ContainsFunc(reads, x.isWritten) {
 		ways[0].changes = reads
 	}
@@ -161,27 +164,34 @@ func (x *inspection) waysBy(e effect.Edge) (ways []way, ok bool) {
 		}
 	}
 	// A walk reads every such cell, where the task may read only one.
-	contended := slices.ContainsFunc(reads, func(a *touch) bool { return x.facts.Contended(x.in.set, a.Access) })
+	contended := slices.ContainsFunc(reads, x.isContended)
 	return ways, e.From.Fresh || !contended && !x.isExposed(x.in, reads)
 }
 
 // claimChanges claims the writes to a cell that is followed.
 func (x *inspection) claimChanges(w way) bool {
-	return w.From.Fresh || !slices.ContainsFunc(x.in.writes, func(write *touch) bool {
-		aliases := slices.ContainsFunc(w.changes, func(read *touch) bool { return x.facts.MayAlias(read.Access, write.Access) })
-		return aliases && (!write.Object.Fresh || x.publishedByHead(write)) && !x.claim(write)
+	return w.From.Fresh || !slices.ContainsFunc(w.changes, func(read *touch) bool {
+		return slices.ContainsFunc(x.aliases(read), func(l *location) bool {
+			return !x.isOwn(l.first.Object) && slices.ContainsFunc(x.members(l), func(write *touch) bool { return !x.claim(write) })
+		})
 	})
 }
 
 // leadingTo returns the objects on the ways to some accesses, in the order found.
 func (x *inspection) leadingTo(accesses ...*touch) (objects []*effect.Object) {
+	seen := map[*effect.Object]bool{}
+	add := func(o *effect.Object) {
+		if !seen[o] {
+			seen[o], objects = true, append(objects, o)
+		}
+	}
 	for _, a := range accesses {
-		objects = appendNew(objects, a.Object)
+		add(a.Object)
 	}
 	for i := 0; i < len(objects); i++ {
 		for _, w := range x.ways[objects[i]] {
 			if !w.From.Fresh {
-				objects = appendNew(objects, w.From)
+				add(w.From)
 			}
 		}
 	}
@@ -295,6 +305,7 @@ func cellName(offset int, class heap.Class) string {
 
 // claimWord claims a field by its address alone, unless something of its type is claimed as a range.
 func (x *inspection) claimWord(a *touch) string {
+	x.meter.Spend(len(x.claimed) + len(x.ways))
 	word := "r"
 	if a.Write {
 		word = "w"
@@ -315,9 +326,8 @@ func (x *inspection) claimWord(a *touch) string {
 
 // reslicedKinds returns the kinds of cells in slices that the region may make longer by slicing them.
 func (x *inspection) reslicedKinds() map[string]bool {
-	kinds, seen := map[string]bool{}, map[*heap.Func]bool{}
-	var visit func(*heap.Instr)
-	visit = func(in *heap.Instr) {
+	kinds := map[string]bool{}
+	visit := func(in *heap.Instr) {
 		if s, ok := in.SSA.(*ssa.Slice); ok && s.High != nil {
 			zero, _ := s.High.(*ssa.Const)
 			if slice, ok := s.X.Type().Underlying().(*types.Slice); ok && (zero == nil || zero.Int64() != 0) {
@@ -326,13 +336,10 @@ func (x *inspection) reslicedKinds() map[string]bool {
 				}
 			}
 		}
-		for _, callee := range x.facts.Callees(in) {
-			if !seen[callee] {
-				seen[callee] = true
-				for in := range callee.Instrs {
-					visit(in)
-				}
-			}
+	}
+	for _, f := range x.calls.below(x.in.set.Region.Instrs...) {
+		for in := range f.Instrs {
+			visit(in)
 		}
 	}
 	for _, in := range x.in.set.Region.Instrs {

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"sync"
 
 	"golang.org/x/tools/go/ssa"
 
@@ -25,15 +26,17 @@ type instance struct {
 
 	set       *effect.Set
 	touches   []*touch
-	writes    []*touch
+	locations locations
+	acts      []*effect.Event // one for each act of each statement
 	loads     map[frameInstr][]*touch
-	rivalry   map[rivalKey][]*touch
 	unwinding effect.Unwinding
 
 	// general evaluates addresses in terms of the iteration's number and of what no task changes.
 	general *view
 	locks   bool // it uses locks or atomics
 	asking  bool // in rewriters
+
+	disturbed func() bool // a deferred call may write what it touches
 }
 
 type frameInstr struct {
@@ -44,10 +47,11 @@ type frameInstr struct {
 // A touch is an access, placed in the source.
 type touch struct {
 	*effect.Access
-	in    *instance
-	stmt  ast.Stmt
-	place int       // of stmt
-	pos   token.Pos // in stmt, or NoPos if it may be anywhere in it
+	in       *instance
+	location *location
+	stmt     ast.Stmt
+	place    int       // of stmt
+	pos      token.Pos // in stmt, or NoPos if it may be anywhere in it
 }
 
 func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
@@ -66,7 +70,7 @@ func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
 		place, ok := c.place[owner]
 		in.inside[instr] = ok && (place != control || repeated[instr.Block()])
 	}
-	region := &effect.Region{Func: in.fn, Entry: in.entry}
+	region := &effect.Region{Func: in.fn, Entry: in.entry, Meter: c.meter}
 	if c.loop != nil {
 		region.Header = in.fn.Blocks[in.header.Index]
 	}
@@ -111,15 +115,21 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 	if in.set, err = c.facts.Effects(region); err != nil {
 		return err
 	}
-	in.touches, in.writes, in.loads, in.rivalry = nil, nil, map[frameInstr][]*touch{}, map[rivalKey][]*touch{}
+	c.meter.Spend(stepsToPlace * len(in.set.Accesses))
+	in.touches, in.loads, in.locations = nil, map[frameInstr][]*touch{}, newLocations()
+	in.disturbed = sync.OnceValue(func() bool {
+		all := newLocations()
+		for _, a := range in.set.Accesses {
+			all.of(a)
+		}
+		return slices.ContainsFunc(all.all, func(l *location) bool { return !l.first.Object.Fresh && in.unwinding.Disturbs(l.first) })
+	})
 	type identity struct {
-		top          *heap.Instr
-		object       *effect.Object
-		offset       int
-		class        heap.Class
-		write, grows bool
-		via          frameInstr
-		arg          int
+		top      *heap.Instr
+		location *location
+		grows    bool
+		via      frameInstr
+		arg      int
 	}
 	seen := map[identity]bool{}
 	for _, a := range in.set.Accesses {
@@ -129,12 +139,13 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 			}
 			continue
 		}
+		l := in.locations.of(a)
 		if a.Class.Kind == heap.Synchronizer {
-			if in.locks = true; !a.Object.Fresh && c.synchronizes(in, a) {
+			if in.locks = true; !a.Object.Fresh && c.synchronizes(in, a, l) {
 				in.set.Events = append(in.set.Events, &effect.Event{Act: heap.Sync, What: "uses a lock or an atomic that must keep its place", Top: a.Top, At: a.At})
 			}
 		}
-		id := identity{a.Top, a.Object, a.Offset, a.Class, a.Write, a.Grows, frameInstr{}, a.Arg}
+		id := identity{a.Top, l, a.Grows, frameInstr{}, a.Arg}
 		if a.Via != nil {
 			id.via = frameInstr{a.Frame, a.Instr.SSA}
 		}
@@ -142,44 +153,38 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 			continue
 		}
 		seen[id] = true
-		t := &touch{Access: a, in: in, stmt: a.Top.Stmt, place: c.place[a.Top.Stmt]}
+		t := &touch{Access: a, in: in, location: l, stmt: a.Top.Stmt, place: c.place[a.Top.Stmt]}
 		if source.Within(a.Top.Pos, t.stmt) {
 			t.pos = a.Top.Pos
 		}
-		in.touches = append(in.touches, t)
-		if a.Write {
-			in.writes = append(in.writes, t)
-		} else {
+		in.touches, l.touches = append(in.touches, t), append(l.touches, t)
+		if !a.Write {
 			in.loads[id.via] = append(in.loads[id.via], t)
 		}
 	}
-	in.general = c.newView(in, c.names(in, nil))
+	in.acts, in.general = distinctActs(in.set.Events), c.newView(in, c.names(in, nil))
 	return nil
 }
 
-type rivalKey struct {
-	class heap.Class
-	write bool
-}
-
-// rivals returns the accesses, in order, that write or that a writes, and whose type it may have.
-func (in *instance) rivals(a *touch, anyType bool) []*touch {
-	key, all := rivalKey{a.Class, a.Write}, in.writes
-	if a.Write {
-		all = in.touches
+// distinctActs returns the first event for each act of each statement.
+func distinctActs(events []*effect.Event) (distinct []*effect.Event) {
+	type act struct {
+		heap.Act
+		stmt ast.Stmt
 	}
-	if _, known := in.rivalry[key]; !known {
-		in.rivalry[key] = slices.DeleteFunc(slices.Clone(all), func(b *touch) bool {
-			return !anyType && !a.Class.MayAlias(b.Class)
-		})
+	seen := map[act]bool{}
+	for _, e := range events {
+		if key := (act{e.Act, e.Top.Stmt}); !seen[key] {
+			seen[key], distinct = true, append(distinct, e)
+		}
 	}
-	return in.rivalry[key]
+	return distinct
 }
 
 // synchronizes reports whether the use of a lock or an atomic is an ordering point. If no other goroutine
 // can use it meanwhile, it is only an access. But a task that waits for a lock cannot be stopped.
-func (c *candidate) synchronizes(in *instance, a *effect.Access) bool {
-	return a.Class.Holder == heap.Lock && (c.mayBeStopped(in, a.Top.Stmt) || c.unlocksForOther(in, a)) || c.facts.Exposed(in.set, heap.Sync, a)
+func (c *candidate) synchronizes(in *instance, a *effect.Access, l *location) bool {
+	return a.Class.Holder == heap.Lock && (c.mayBeStopped(in, a.Top.Stmt) || c.unlocksForOther(in, a)) || c.exposedBy(in, heap.Sync, l)
 }
 
 // unlocksForOther reports whether an access is the region's own RUnlock of what another task may have
@@ -201,21 +206,21 @@ func (c *candidate) mayBeStopped(in *instance, s ast.Stmt) bool {
 	if c.loop == nil && c.place[s] == 0 {
 		return false
 	}
-	return len(c.exits(c.top)) > 0 || in.unwinding.Survivable() ||
-		slices.ContainsFunc(in.set.Accesses, func(a *effect.Access) bool { return !a.Object.Fresh && in.unwinding.Disturbs(a) })
+	return len(c.exits(c.top)) > 0 || in.unwinding.Survivable() || in.disturbed()
 }
 
 // writers returns the writes that may change what a load reads.
 func (c *candidate) writers(in *instance, frame *effect.Frame, load ssa.Instruction) []*touch {
 	var found []*touch
+	seen := map[*location]bool{}
 	for _, read := range in.loads[frameInstr{frame, load}] {
-		for _, w := range in.writes {
-			private := w.Object.Fresh && len(w.Object.Publishers) == 0 && w.Object != read.Object
-			if !private && c.facts.MayAlias(read.Access, w.Access) {
-				found = append(found, w)
+		for _, l := range c.aliases(read) {
+			if o := l.first.Object; !seen[l] && (!o.Fresh || len(o.Publishers) > 0 || o == read.Object) {
+				seen[l], found = true, append(found, l.touches...)
 			}
 		}
 	}
+	c.meter.Spend(len(found))
 	return found
 }
 
@@ -228,8 +233,8 @@ func (c *candidate) stable(in *instance, frame *effect.Frame, load ssa.Instructi
 // does not exist before the task does.
 func (c *candidate) isExposed(in *instance, reads []*touch) bool {
 	return slices.ContainsFunc(reads, func(read *touch) bool {
-		racy := c.facts.Contended(in.set, read.Access) && !in.surelyRuns(read)
-		return racy || read.Object.Fresh || slices.ContainsFunc(in.set.Events, func(e *effect.Event) bool { return c.exposes(in, e, read.Access) })
+		return read.Object.Fresh || !in.surelyRuns(read) && c.isContended(read) ||
+			slices.ContainsFunc(in.acts, func(e *effect.Event) bool { return c.exposes(e, read) })
 	})
 }
 

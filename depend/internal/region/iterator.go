@@ -45,25 +45,17 @@ func (t *attempt) checkIterator(p *part) *plan.Reason {
 // heedless returns a call that the user's iterator defers or, if the loop exits, one that may yield
 // and after whose false it may do more than return.
 func (p *Planner) heedless(start *heap.Instr, exits bool) *heap.Instr {
-	var funcs []*heap.Func
-	yields := map[*heap.Func]bool{}
+	funcs, yields := p.calls.below(start), map[*heap.Func]bool{}
 	mayYield := func(in *heap.Instr) bool {
 		return slices.ContainsFunc(p.facts.Callees(in), func(f *heap.Func) bool { return yields[f] })
 	}
-	for funcs = slices.Clone(p.facts.Callees(start)); ; {
-		before := len(funcs) + len(yields)
-		for _, f := range funcs {
-			for in := range f.Instrs {
-				for _, callee := range p.facts.Callees(in) {
-					funcs = appendNew(funcs, callee)
-				}
-				if f.Name == heap.Yield || mayYield(in) {
-					yields[f] = true
-				}
+	for known := -1; known < len(yields); {
+		p.meter.Spend(len(funcs))
+		known = len(yields)
+		for _, f := range slices.Backward(funcs) {
+			if !yields[f] && (f.Name == heap.Yield || slices.ContainsFunc(p.calls.node(f).calls, mayYield)) {
+				yields[f] = true
 			}
-		}
-		if len(funcs)+len(yields) == before {
-			break
 		}
 	}
 	for _, f := range funcs {

@@ -80,13 +80,15 @@ func (f *function) checkLoopForm(loop ast.Stmt) *plan.Reason {
 // bestDivision tries the choices from the cheapest at run time to the costliest. It also returns why
 // the first, which has no head, falls short.
 func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
-	total, most := c.weightOf(c.top...), -1.0
+	most := -1.0
 	var walks []choices // the costliest
+	mayHelp := func(head, late int) bool { return c.weightOf(c.top[head:late]...) > most*clearlyMore }
 	var try func(choices)
 	try = func(ch choices) {
-		if most*clearlyMore > total {
+		if !mayHelp(ch.head, ch.late) {
 			return
 		}
+		c.meter.Spend(stepsToResolve * len(c.place))
 		t := c.newAttempt(ch)
 		obstacle := t.divideLoop()
 		if shortfall == nil && obstacle != nil {
@@ -110,6 +112,9 @@ func (c *candidate) bestDivision() (best *attempt, shortfall []*plan.Reason) {
 	for _, hold := range slices.Compact([]bool{false, c.printsAnything()}) {
 		for late, first := len(c.top), c.lateHead(); late >= first; late-- {
 			for head := range min(late, maxHead) {
+				if !mayHelp(head, late) {
+					break
+				}
 				try(choices{head: head, late: late, holdOutput: hold})
 				for _, drawn := range c.drawable(c.top[head]) {
 					try(choices{head: head, late: late, drawn: drawn, holdOutput: hold})
@@ -139,10 +144,6 @@ func (c *candidate) lateHead() int {
 		}
 	}
 	return late
-}
-
-func (c *candidate) isWritten(a *touch) bool {
-	return slices.ContainsFunc(a.in.writes, func(w *touch) bool { return c.facts.MayAlias(a.Access, w.Access) })
 }
 
 func (t *attempt) divideLoop() *plan.Reason {
@@ -182,12 +183,14 @@ func (t *attempt) checkHead(p *part) *plan.Reason {
 		}
 		nodes = append(nodes, inCall...)
 	}
+	checked := map[*touch]bool{} // by kin
 	for _, in := range t.instances {
+		t.meter.Spend(len(in.touches) / 4)
 		for _, a := range in.touches {
 			if !t.byHead(a) {
 				continue
 			}
-			if why := t.checkHeadTouch(p, a); why != nil {
+			if why := t.checkHeadTouch(p, a, checked); why != nil {
 				return t.inControl(why)
 			}
 		}
@@ -253,19 +256,24 @@ func (c *candidate) runsOnce(pos token.Pos) bool {
 
 // checkHeadTouch checks one access of the head. The clauses of a for statement also run beside the
 // body of their own iteration, which no argument about different iterations covers.
-func (t *attempt) checkHeadTouch(p *part, a *touch) *plan.Reason {
+func (t *attempt) checkHeadTouch(p *part, a *touch, checked map[*touch]bool) *plan.Reason {
 	_, threeClause := a.stmt.(*ast.ForStmt)
 	if a.Object.Fresh && slices.ContainsFunc(source.OnlyCaptured(t.info, t.loop), func(v *types.Var) bool { return v.Pos() == a.Object.Site.Pos }) {
 		return nil // the iteration's own copy of a loop variable
 	}
-	for _, b := range t.rivals(a) {
-		switch {
-		case t.byHead(b):
-		case threeClause && a.stmt == t.loop:
-			if (a.Object == b.Object || t.conflicts(a, b)) && t.facts.MayAlias(a.Access, b.Access) {
-				return t.explainConflict(a, b, obstacle{})
+	if threeClause && a.stmt == t.loop {
+		for _, l := range t.aliases(a) {
+			i := slices.IndexFunc(l.touches, func(b *touch) bool { return !t.byHead(b) })
+			if o := l.first.Object; i >= 0 && (o == a.Object || t.mayShare(a.Object, o)) {
+				return t.explainConflict(a, l.touches[i], obstacle{})
 			}
-		case t.conflicts(a, b):
+		}
+	} else if kin := t.kin(a); !checked[kin] {
+		checked[kin] = true
+		for b := range t.rivals(a) {
+			if t.byHead(b) {
+				continue
+			}
 			if v := t.resolve(a, b); v.remedy == nil {
 				return t.explainConflict(a, b, v.obstacle)
 			}

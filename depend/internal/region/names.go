@@ -18,10 +18,12 @@ import (
 type view struct {
 	*index.Env
 	footprints map[*touch][]*index.Footprint
+	columns    map[*touch]*index.Footprint
+	roots      map[effect.Anchor]*index.Footprint
 }
 
 func (c *candidate) newView(in *instance, names map[ssa.Value]index.Name) *view {
-	return &view{footprints: map[*touch][]*index.Footprint{}, Env: index.NewEnv(index.Scope{
+	return &view{footprints: map[*touch][]*index.Footprint{}, columns: map[*touch]*index.Footprint{}, roots: map[effect.Anchor]*index.Footprint{}, Env: index.NewEnv(index.Scope{
 		Set: in.set, Pkg: c.file.Pkg.Types, Sizes: c.file.Pkg.Sizes, Layout: c.prog.Heap.Layout,
 		Header: in.header, Names: names,
 		Inside:    func(v ssa.Value) bool { return in.computes(v) },
@@ -38,10 +40,15 @@ func (c *candidate) newView(in *instance, names map[ssa.Value]index.Name) *view 
 }
 
 func (v *view) of(t *touch) []*index.Footprint {
-	if _, done := v.footprints[t]; !done {
-		v.footprints[t] = v.Footprints(t.Access)
-	}
-	return v.footprints[t]
+	return remember(v.footprints, t, func() []*index.Footprint { return v.Footprints(t.Access) })
+}
+
+func (v *view) column(t *touch) *index.Footprint {
+	return remember(v.columns, t, func() *index.Footprint { return v.Column(t.Access) })
+}
+
+func (v *view) root(a effect.Anchor) *index.Footprint {
+	return remember(v.roots, a, func() *index.Footprint { return v.Root(a) })
 }
 
 func (in *instance) computes(v ssa.Value) bool {

@@ -95,16 +95,18 @@ func (h *hoister) changes(call *ast.CallExpr, operand ast.Expr) bool {
 	if h.isInert(operand) || slices.ContainsFunc(h.calls, func(made *ast.CallExpr) bool { return made == operand }) {
 		return false
 	}
-	touches := h.byStmt[h.stmt]
+	touches, written := h.byStmt[h.stmt], map[*location]bool{}
+	for _, w := range touches {
+		if w.Write && w.Top.Op == heap.Call && (!w.pos.IsValid() || source.Within(w.pos, call)) {
+			written[w.location] = true
+		}
+	}
 	return slices.ContainsFunc(touches, func(read *touch) bool {
 		made := slices.ContainsFunc(h.calls, func(made *ast.CallExpr) bool { return source.Within(read.pos, made) })
 		if read.Write || made || read.pos.IsValid() && !source.Within(read.pos, operand) {
 			return false
 		}
-		return slices.ContainsFunc(touches, func(w *touch) bool {
-			byCall := w.Top.Op == heap.Call && (!w.pos.IsValid() || source.Within(w.pos, call))
-			return w.Write && byCall && w.in == read.in && h.facts.MayAlias(read.Access, w.Access)
-		})
+		return slices.ContainsFunc(h.aliases(read), func(l *location) bool { return written[l] })
 	})
 }
 

@@ -25,16 +25,21 @@ type stall struct {
 
 // A survey is the stalls of some statements.
 type survey struct {
-	*attempt
-	stalls []stall // in source order
-	loops  int     // of any length, that do not yield
+	*Planner
+	stalls []stall
+	places map[stall]int // among those
+	loops  int           // of any length, that do not yield
 	funcs  []*heap.Func
 	seen   map[*heap.Func]bool
 }
 
+func (p *Planner) newSurvey() *survey {
+	return &survey{Planner: p, places: map[stall]int{}, seen: map[*heap.Func]bool{}}
+}
+
 // survey looks at the selected code and at all that it may call.
 func (t *attempt) survey(selected func(ast.Stmt, token.Pos) bool) *survey {
-	s := &survey{attempt: t, seen: map[*heap.Func]bool{}}
+	s := t.newSurvey()
 	t.eachStmt(t.top, func(stmt ast.Stmt) {
 		if selected(stmt, stmt.Pos()) {
 			s.note(t.instances[0].fn, stmt)
@@ -43,11 +48,10 @@ func (t *attempt) survey(selected func(ast.Stmt, token.Pos) bool) *survey {
 	for _, in := range t.instances {
 		for _, instr := range in.set.Region.Instrs {
 			if instr.Op == heap.Call && selected(instr.Stmt, instr.Pos) {
-				s.visitCall(instr, instr)
+				s.visitCall(instr, instr, t.runsInHead(instr.Stmt, instr.Pos))
 			}
 		}
 	}
-	slices.SortStableFunc(s.stalls, func(a, b stall) int { return int(a.Pos() - b.Pos()) })
 	return s
 }
 
@@ -58,42 +62,59 @@ func (s *survey) keepsParent() bool {
 }
 
 func (s *survey) add(found stall) {
-	if i := slices.IndexFunc(s.stalls, func(old stall) bool { return old.Node == found.Node && old.hidden == found.hidden }); i >= 0 {
+	key := stall{Node: found.Node, hidden: found.hidden}
+	if i, ok := s.places[key]; ok {
 		s.stalls[i].yields = s.stalls[i].yields && found.yields
 	} else {
-		s.stalls = append(s.stalls, found)
+		s.places[key], s.stalls = len(s.stalls), append(s.stalls, found)
 	}
 }
 
 // visitCall surveys the callees of an instruction. The region's instruction top leads to it.
-func (s *survey) visitCall(call, top *heap.Instr) {
+func (s *survey) visitCall(call, top *heap.Instr, byHead bool) {
 	for _, f := range s.facts.Callees(call) {
-		if f.SSA != nil && slices.Contains(openers, f.SSA.String()) {
+		node := s.calls.node(f)
+		if s.meter.Spend(1); !node.mayStall {
+			continue
+		}
+		if node.opens && !byHead { // a head that reads is not waited for
 			s.noteOpening(call, top)
 		}
 		if s.seen[f] {
 			continue
 		}
 		s.seen[f] = true
-		if syntax := userSyntax(f); syntax != nil {
-			if s.funcs = append(s.funcs, f); s.callsItself(f) {
-				s.add(stall{Node: syntax, unbounded: true})
+		if userSyntax(f) != nil {
+			own := s.surveyOwn(f)
+			s.funcs, s.loops = append(s.funcs, f), s.loops+own.loops
+			for _, found := range own.stalls {
+				s.add(found)
 			}
-			source.InspectOwn(bodyOf(syntax), func(n ast.Node, _ []ast.Node) { s.note(f, n) })
 		}
-		for in := range f.Instrs {
-			s.visitCall(in, top)
+		for _, in := range node.calls {
+			s.visitCall(in, top, byHead)
 		}
 	}
 }
 
-// openers take the name of a file, which may be a pipe or a device.
-var openers = []string{"os.Open", "os.ReadFile"}
+// surveyOwn looks at the code of one of the user's functions, but not at its callees.
+func (p *Planner) surveyOwn(f *heap.Func) *survey {
+	return remember(p.stallsIn, f, func() *survey {
+		s, syntax := p.newSurvey(), userSyntax(f)
+		if p.callsItself(f) {
+			s.add(stall{Node: syntax, unbounded: true})
+		}
+		source.InspectOwn(bodyOf(syntax), func(n ast.Node, _ []ast.Node) { s.note(f, n) })
+		return s
+	})
+}
+
+// opensFile reports whether a function takes the name of a file, which may be a pipe or a device.
+func opensFile(f *heap.Func) bool {
+	return f.SSA != nil && f.SSA.Pkg != nil && f.SSA.Pkg.Pkg.Path() == "os" && slices.Contains([]string{"os.Open", "os.ReadFile"}, f.SSA.String())
+}
 
 func (s *survey) noteOpening(call, top *heap.Instr) {
-	if s.runsInHead(top.Stmt, top.Pos) {
-		return // a head that reads is not waited for
-	}
 	if syntax := userSyntax(call.Func); syntax != nil {
 		info := s.prog.FileAt(syntax.Pos()).Pkg.Info
 		for n := range ast.Preorder(syntax) {
@@ -118,23 +139,6 @@ func bodyOf(syntax ast.Node) *ast.BlockStmt {
 		return body // of a loop over an iterator
 	}
 	return source.FuncBody(syntax)
-}
-
-func (p *Planner) callsItself(f *heap.Func) bool {
-	if _, known := p.recursive[f]; !known {
-		seen := map[*heap.Func]bool{}
-		for work := []*heap.Func{f}; len(work) > 0 && !seen[f]; work = work[1:] {
-			for in := range work[0].Instrs {
-				for _, callee := range p.facts.Callees(in) {
-					if !seen[callee] {
-						seen[callee], work = true, append(work, callee)
-					}
-				}
-			}
-		}
-		p.recursive[f] = seen[f]
-	}
-	return p.recursive[f]
 }
 
 // note classifies one node of a function.

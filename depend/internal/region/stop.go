@@ -33,7 +33,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 		hasTail = hasTail || len(p.Cuts) > 0
 		t.eachStmt(p.Stmts, func(stmt ast.Stmt) {
 			for _, a := range t.byStmt[stmt] {
-				region.Joins = region.Joins || !a.Object.Fresh && p.runsInBody(stmt, a.pos) && a.in.unwinding.Disturbs(a.Access)
+				region.Joins = region.Joins || p.runsInBody(stmt, a.pos) && t.isDisturbed(a)
 				blocks = blocks || a.Class.Kind == heap.Synchronizer && a.Class.Holder == heap.Lock && p.runsInBody(stmt, a.pos)
 			}
 			for _, e := range t.events[stmt] {
@@ -46,7 +46,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 	}
 	for _, in := range t.instances {
 		region.Joins = region.Joins || in.unwinding.Survivable() || t.ahead && slices.ContainsFunc(in.touches, func(a *touch) bool {
-			return t.byHead(a) && !a.Object.Fresh && !t.consumesInput(a) && in.unwinding.Disturbs(a.Access)
+			return t.byHead(a) && !t.consumesInput(a) && t.isDisturbed(a)
 		})
 	}
 	region.Watched = len(region.Holds) > 0 || t.loop != nil && hasTail && (len(s.stalls) > 0 || blocks)
@@ -56,6 +56,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 	if t.ahead {
 		s.add(stall{Node: t.loop})
 	}
+	slices.SortStableFunc(s.stalls, func(a, b stall) int { return int(a.Pos() - b.Pos()) })
 	for _, stall := range s.stalls {
 		switch obstacle := t.cannotPoll(stall); {
 		case obstacle == nil:

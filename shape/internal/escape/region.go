@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 )
@@ -28,24 +29,24 @@ var details = []detail{
 // Limits on following callees.
 const maxDepth, maxLibrarySteps, maxLibraryTree = 8, 120, 400
 
-// ErrBudget reports a region that is too large even for the coarsest analysis.
-var ErrBudget = errors.New("it runs more code than the escape analysis can take in 60 million steps")
-
 // Effects analyses a region as if it were a function whose parameters are the variables live into
 // it. Callees near the top are followed instruction by instruction, so that the index analysis can
 // see the addresses that they compute.
 func (a *Analysis) Effects(region *effect.Region) (*effect.Set, error) {
+	limit := 0
 	for _, d := range details {
+		limit = region.Meter.Allow(d.budget)
 		s := a.newSolver(region)
 		s.detail, s.contexts = d, map[any]*context{}
 		s.overwrites = overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
 		root := s.regionFrame()
-		solved := s.Solve(d.budget)
+		solved := s.Solve(limit)
+		region.Meter.Charge(s.Steps)
 		if a.Spent += s.Steps; solved {
 			return s.report(root), nil
 		}
 	}
-	return nil, ErrBudget
+	return nil, errors.New("it runs more code than the escape analysis can take in " + budget.Steps(limit))
 }
 
 // regionFrame makes the frame of the region itself, with an outside node for each live variable.

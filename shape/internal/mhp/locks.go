@@ -133,23 +133,24 @@ func (r *Result) solveLocks(f *heap.Func, onEntry flow.Set) {
 	}
 }
 
-// excludedBy returns a test for the instructions that cannot run during a region, because it holds a lock
-// throughout that they need.
-func (r *Result) excludedBy(region *effect.Region) func(*heap.Instr) bool {
-	var held flow.Set
+// heldThroughout returns the locks that a region holds from its start to its end.
+func (r *Result) heldThroughout(region *effect.Region) (held flow.Set) {
 	for i, in := range region.Instrs {
 		if i == 0 {
 			held = r.held[in]
 		}
 		held = flow.Intersection(held, r.held[in])
 	}
-	return func(in *heap.Instr) bool {
-		for _, n := range r.numbers {
-			theirs := r.held[in]
-			if flow.Has(held, 2*n) && flow.Has(theirs, 2*n) && (flow.Has(held, 2*n+1) || flow.Has(theirs, 2*n+1)) {
-				return true
-			}
+	return held
+}
+
+// excludes reports whether an instruction cannot run while some locks are held, because it needs one of them.
+func (r *Result) excludes(held flow.Set, in *heap.Instr) bool {
+	theirs := r.held[in]
+	for n := range len(r.numbers) {
+		if flow.Has(held, 2*n) && flow.Has(theirs, 2*n) && (flow.Has(held, 2*n+1) || flow.Has(theirs, 2*n+1)) {
+			return true
 		}
-		return false
 	}
+	return false
 }

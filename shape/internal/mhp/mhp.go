@@ -17,7 +17,9 @@
 package mhp
 
 import (
+	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/flow"
@@ -38,6 +40,8 @@ type Result struct {
 	offThread      map[*heap.Func]bool     // it may run elsewhere
 	always         flow.Set
 	locks
+
+	companies sync.Map // what Beside has returned, by the running threads and the locks held
 }
 
 type thread struct {
@@ -237,7 +241,12 @@ func (r *Result) Beside(region *effect.Region) (fp *points.Footprint, narrowed b
 	if len(r.threads) == 0 || r.points.Foreign(region.Func) {
 		return r.points.Beside(region.Func), false
 	}
-	running := flow.Union(r.during(region).running, r.always)
+	running, held := flow.Union(r.during(region).running, r.always), r.heldThroughout(region)
+	company, _ := r.companies.LoadOrStore(fmt.Sprint(running, held), sync.OnceValues(func() (*points.Footprint, bool) { return r.company(running, held) }))
+	return company.(func() (*points.Footprint, bool))()
+}
+
+func (r *Result) company(running, held flow.Set) (fp *points.Footprint, narrowed bool) {
 	entries := slices.DeleteFunc(slices.Clone(r.points.Entries), func(f *heap.Func) bool { return !r.points.CalledByWorld(f) })
 	for i, t := range r.threads {
 		if flow.Has(running, i) {
@@ -246,9 +255,8 @@ func (r *Result) Beside(region *effect.Region) (fp *points.Footprint, narrowed b
 			narrowed = true
 		}
 	}
-	excluded := r.excludedBy(region)
 	fp = r.points.Footprint(r.points.Closure(entries...), func(in *heap.Instr) bool {
-		skip := excluded(in)
+		skip := r.excludes(held, in)
 		narrowed = narrowed || skip
 		return !skip
 	})

@@ -8,14 +8,15 @@ import (
 
 	"golang.org/x/tools/container/intsets"
 
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/mhp"
 	"github.com/parc/parc/shape/internal/points"
 )
 
-// budget bounds one run, in steps of about one edge each.
-const budget = 10_000_000
+// maxSteps bounds one run, in steps of about one edge each.
+const maxSteps = 10_000_000
 
 // An analysis is one run, for one region and one set of flagged sites.
 type analysis struct {
@@ -40,7 +41,7 @@ type analysis struct {
 	active       map[*heap.Func]*context
 	stack        []*context
 	calls        []*heap.Instr
-	steps        int
+	steps, limit int
 
 	seen   *graph                     // the join of all graphs in the region
 	causes map[*heap.Site]*heap.Instr // the store that first shares each site's objects
@@ -83,8 +84,8 @@ type refusal struct {
 }
 
 func (a *analysis) spend(steps int) {
-	if a.steps += steps; a.steps > budget {
-		panic(refusal{why: "disjoint reachability passed its limit of 10 million steps"})
+	if a.steps += steps; a.steps > a.limit {
+		panic(refusal{why: "disjoint reachability passed its limit of " + budget.Steps(a.limit)})
 	}
 }
 
@@ -121,7 +122,6 @@ func newAnalysis(pts *points.Result, threads *mhp.Threads, set *effect.Set, flag
 	}
 	a.trackSites(targets)
 	a.structure = sync.OnceValue(func() *mhp.Structure { return threads.Structure(a.region, a.sites, nil) })
-	a.sliceFuncs()
 	return a
 }
 
@@ -153,7 +153,9 @@ func (a *analysis) tracksAny(cells *points.Cells) bool {
 // sliceFuncs finds what each function does to the tracked sites, itself or through its callees.
 func (a *analysis) sliceFuncs() {
 	a.involved = a.points.Involved(a.region.Func, a.sites)
+	a.spend(len(a.sites) + len(a.points.Funcs))
 	for _, f := range a.involved {
+		a.spend(f.Vars)
 		a.funcs[f] = a.survey(f)
 	}
 	a.tellCallers(slices.Clone(a.involved))
@@ -164,6 +166,7 @@ func (a *analysis) tellCallers(work []*heap.Func) {
 		f := work[len(work)-1]
 		work = work[:len(work)-1]
 		for _, call := range a.points.Callers(f) {
+			a.spend(1 + len(a.info(f).allocates) + len(a.info(f).globals))
 			if (call.Mode != heap.Concurrent || a.inlined[call]) && a.info(call.Func).absorb(a.info(f)) {
 				work = append(work, call.Func)
 			}
@@ -254,7 +257,9 @@ func (a *analysis) matters(in *heap.Instr, info *funcInfo) bool {
 
 // run analyses the program from each of its entries, and leaves the region's graph in a.seen.
 func (a *analysis) run() (failure *refusal) {
+	a.limit = a.region.Meter.Allow(maxSteps)
 	defer func() {
+		a.region.Meter.Charge(a.steps)
 		switch p := recover().(type) {
 		case nil:
 		case refusal:
@@ -264,6 +269,7 @@ func (a *analysis) run() (failure *refusal) {
 		}
 	}()
 	roots := a.points.Prog.Roots()
+	a.sliceFuncs()
 	a.inlineThreads()
 	a.cutShort = mhp.CutShort(a.points, a.involved, func(f *heap.Func) bool { return a.info(f).changes || a.info(f).leads || a.returnsTracked(f) })
 	for _, f := range a.involved {

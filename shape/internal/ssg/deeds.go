@@ -94,7 +94,9 @@ func (a *analysis) locate(places *intsets.Sparse) (at location) {
 // findDeeds finds the deeds of every function that has any.
 func (a *analysis) findDeeds() {
 	a.involved = a.points.Involved(a.region.Func, slices.Collect(maps.Keys(a.kindOf)))
+	a.spend(len(a.points.Funcs))
 	for _, f := range a.involved {
+		a.spend(f.Vars)
 		a.funcs[f] = a.ownDeeds(f)
 	}
 	a.spread(slices.Clone(a.involved))

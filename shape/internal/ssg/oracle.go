@@ -111,7 +111,8 @@ func (o *Oracle) analyse(u *universe, m mode) []*graph {
 			panic(refusal(fmt.Sprintf("the shape analysis passed its limit of %d runs for one task", maxRuns)))
 		}
 		own := *u
-		own.mode = m
+		own.mode, own.limit = m, o.set.Region.Meter.Allow(maxSteps)
+		defer func() { o.set.Region.Meter.Charge(own.steps) }()
 		a := newAnalysis(o.points, o.threads, o.set, &own)
 		a.run()
 		if m.ignored == 0 || o.shown == nil {

@@ -5,12 +5,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/points"
 )
 
-// budget bounds one run, in steps of about one node each.
-const budget = 5_000_000
+// maxSteps bounds one run, in steps of about one node each.
+const maxSteps = 5_000_000
 
 // A refusal is the panic with which a run gives up.
 type refusal string
@@ -38,7 +39,7 @@ type universe struct {
 	allHeld bool // an object may be held from its birth
 
 	wholeSharing bool // for comparison with Sagiv's method: sharing is not kept by selector
-	steps        int
+	steps, limit int
 }
 
 // A mode is what one run keeps track of, beyond sharing and cycle links.
@@ -61,8 +62,8 @@ type field struct {
 }
 
 func (u *universe) spend(steps int) {
-	if u.steps += steps; u.steps > budget {
-		panic(refusal("the shape analysis passed its limit of 5 million steps"))
+	if u.steps += steps; u.steps > u.limit {
+		panic(refusal("the shape analysis passed its limit of " + budget.Steps(u.limit)))
 	}
 }
 
@@ -146,7 +147,7 @@ func newUniverse(pts *points.Result, seeds points.SiteSet) *universe {
 	if len(wanted) > maxSelectors {
 		panic(refusal("the structure passes the shape analysis's limit of 16 pointer fields"))
 	}
-	u := &universe{kindOf: map[*heap.Site]*kind{}}
+	u := &universe{kindOf: map[*heap.Site]*kind{}, limit: maxSteps}
 	for _, site := range sites {
 		if site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil {
 			panic(refusal("code that parc does not analyse can reach the structure"))
