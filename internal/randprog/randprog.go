@@ -1,7 +1,7 @@
 // Package randprog makes random annotated Go programs, and shrinks those that show a fault. Its
 // test compares each program's plain build with its parallel one:
 //
-//	go test ./internal/randprog -v -timeout 0 -programs 700 -unordered 100 -scenarios 4200 -schedules 2 -seed 1
+//	go test ./internal/randprog -v -timeout 0 -run Differential -programs 400 -unordered 100 -scenarios 4500 -schedules 1 -batch 100
 //
 // A program is a function of its seed. It is deterministic, free of races, ends within milliseconds,
 // and prints a digest of its state. None of that rests on its tasks being independent: the generator
