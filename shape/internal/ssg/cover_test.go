@@ -17,7 +17,7 @@ const (
 
 func listUniverse(withLinks bool) *universe {
 	both := next.set() | prev.set()
-	u := &universe{kinds: []*kind{{own: both, incoming: both, example: &heap.Site{}}}, selectors: []field{{name: "next"}, {name: "prev"}}, mode: mode{spine: next.set()}}
+	u := &universe{limit: maxSteps, kinds: []*kind{{own: both, incoming: both, example: &heap.Site{}}}, selectors: []field{{name: "next"}, {name: "prev"}}, mode: mode{spine: next.set()}}
 	if withLinks {
 		u.numberLinks()
 	}
