@@ -17,6 +17,8 @@ type Site struct {
 	// Standard marks the standard library's variables and what it initializes them with. Its closed
 	// packages leave those as they are, even when they are handed one.
 	Standard bool
+	// Preset marks a package variable that the linker, or code that is not seen, may give a value.
+	Preset bool
 }
 
 // A SiteKind is a kind of object.

@@ -94,11 +94,20 @@ func (p *program) globalSite(g *ssa.Global) *heap.Site {
 	if p.statics[g] == nil {
 		site := p.newSite(heap.Global, p.layouts.Contents(g.Type()), g.Pos())
 		site.Name, site.Standard = g.Name(), pkg.Standard && !slices.Contains(registries, g.String())
+		site.Preset = p.isPreset(g, pkg)
 		if p.statics[g] = site; pkg.Standard {
 			site.Name = pkg.Name + "." + g.Name()
 		}
 	}
 	return p.statics[g]
+}
+
+// isPreset reports whether a variable may be set by the linker's -X, by go:embed, by assembly's DATA, by a
+// plugin, or by an unseen caller that imports a dependency too.
+func (p *program) isPreset(g *ssa.Global, pkg *load.Package) bool {
+	t, unseenCallers := types.Unalias(elem(g.Type())), len(p.executables[len(p.executables)-1]) > 0
+	return types.Identical(t.Underlying(), types.Typ[types.String]) || t.String() == "embed.FS" || len(pkg.SFiles) > 0 ||
+		p.byPath["plugin"] != nil || unseenCallers && !slices.Contains(p.listing.Roots, pkg.Listed)
 }
 
 // isConstant reports whether a closed package never changes a variable of its own, nor what that leads to.
