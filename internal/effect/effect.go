@@ -27,6 +27,29 @@ type Region struct {
 	Thread bool
 	// Meter bounds the analyses of the region, and counts their steps. It may be nil.
 	Meter *budget.Meter
+	// Only is what a guard makes sure of.
+	Only []Restriction
+}
+
+// A Selector names an interface or a function that a region uses: a variable that is live into it, or else the
+// result of a load, with the calls that lead to that.
+type Selector struct {
+	Root heap.Var
+	Path []*heap.Instr // from the region's own instruction down to the load
+}
+
+// A Restriction says that a value is nil or has one of some types, or is one of some functions.
+type Restriction struct {
+	Selector
+	Tags []*heap.Tag
+}
+
+// A Choice is a value that selects among the targets of dynamic calls.
+type Choice struct {
+	Object *Object
+	Selector
+	Tags []*heap.Tag // that it is known to be able to have
+	Open bool        // it may have unknown ones, and Tags are those that the code knows
 }
 
 // Repeats reports whether an edge from a block to the Header is one that begins another iteration.
@@ -42,6 +65,7 @@ type Set struct {
 	Objects  []*Object
 	Accesses []*Access
 	Events   []*Event
+	Choices  []Choice
 
 	// Summarized are the region's instructions under which a callee was not followed as a Frame. What that
 	// does to the objects that it allocates is not among the Accesses.

@@ -123,8 +123,9 @@ type Func struct {
 	SSA  *ssa.Function // nil for an adapter
 	Kind FuncKind
 	// Exact marks a Model that does just what its instructions say. Any other may skip or repeat them.
-	Exact bool
-	Vars  int // one more than the largest Var
+	Exact     bool
+	NearTasks bool // its package has tasks
+	Vars      int  // one more than the largest Var
 
 	// Params[0] is the closure or box called through. The references in the parameters follow.
 	Params []Var

@@ -83,6 +83,7 @@ type Program interface {
 type Roots struct {
 	Mains         []*Func // each initializes and runs one executable
 	Exports       *Func   // hands to the world whatever unseen callers can name
+	Open          bool    // there are such callers
 	World, Frozen *Site
 	Thrown        *Site // its one cell holds the values of panics
 	Mapped        *Site // memory that a file or another process may share

@@ -37,9 +37,9 @@ var packages = map[string]extent{
 
 	"crypto/fips140": own, "crypto/internal/fips140": own, "crypto/internal/fips140/drbg": own, "crypto/internal/fips140cache": own,
 	"crypto/internal/boring/sig": own, "crypto/internal/fips140hash": own,
-	"go/token": own, "html/template": own, "internal/abi": own, "internal/bytealg": own, "internal/race": own, "internal/reflectlite": own,
+	"crypto/rand": own, "encoding/gob": own, "go/token": own, "html/template": own, "internal/abi": own, "internal/bytealg": own, "internal/race": own, "internal/reflectlite": own,
 	"log": own, "log/slog": own, "math": own, "math/big": own, "math/bits": own, "math/rand/v2": own, "os": own, "os/signal": own,
-	"reflect": own, "runtime/debug": own, "sync": own, "sync/atomic": own, "testing": own, "time": own,
+	"reflect": own, "runtime/debug": own, "strings": own, "sync": own, "sync/atomic": own, "testing": own, "time": own,
 
 	"runtime": ownExported, "syscall": ownExported,
 }

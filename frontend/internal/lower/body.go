@@ -20,7 +20,7 @@ type body struct {
 	merges map[*ssa.Phi][]*heap.Instr
 }
 
-func lowerBody(b *builder, fn *ssa.Function, origin *clone) {
+func lowerBody(b *builder, fn *ssa.Function, origin *clone, given flags) {
 	f := b.fn
 	f.Values, f.Owner, f.Blocks = map[ssa.Value][]heap.Var{}, b.prog.markers.owners(fn), nil
 	for i := range fn.Blocks {
@@ -31,12 +31,12 @@ func lowerBody(b *builder, fn *ssa.Function, origin *clone) {
 		b.far = pkg
 	}
 	b.standard = origin != nil && origin.standard || f.Kind == heap.Standard && fn.Synthetic == "package initializer"
-	prologue, live := &heap.Block{}, liveBlocks(fn)
+	prologue, live := &heap.Block{}, liveBlocks(fn, given)
 	l := &body{builder: b, origin: origin, merges: map[*ssa.Phi][]*heap.Instr{}}
 	l.entry = &builder{prog: b.prog, fn: f, block: prologue, pos: fn.Pos()}
 	l.bindParams(fn)
 	for _, block := range fn.DomPreorder() {
-		if l.lowerBlock(block); !live[block.Index] && f.Owner == nil {
+		if l.lowerBlock(block); !live[block.Index] && b.prog.mayPrune(f) {
 			l.block.Instrs = defused(l.block.Instrs)
 		}
 	}

@@ -22,13 +22,14 @@ const (
 type clone struct {
 	fn       *heap.Func
 	caller   *clone
+	given    flags
 	depth    int
 	nested   bool // it stands for all the recursive calls
 	standard bool // it makes the initial value of a variable of the standard library
 }
 
 // callee returns the function that a static call runs. Each call of a model has a copy of its own, or all that
-// passes through one would be mixed up.
+// passes through one would be mixed up. A function that branches on a flag has one for each constant that it is given.
 func (l *body) callee(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
 	p := l.prog
 	shared := p.function(fn)
@@ -41,13 +42,25 @@ func (l *body) callee(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
 		}
 		return f
 	}
+	var given flags
+	if p.mayPrune(shared) {
+		given = flagsOf(fn, call)
+	}
+	if key := [2]any{fn, given}; given.known != 0 {
+		if p.made[key] == nil {
+			p.made[key] = p.newFunc(fn, nil, given)
+		}
+		shared = p.made[key]
+	}
 	if shared.Kind == heap.Model || l.far != nil && !l.standard || !p.isConstructor(fn) {
 		return shared
 	}
-	c := &clone{caller: l.origin, depth: 1, standard: l.standard}
+	c := &clone{caller: l.origin, depth: 1, standard: l.standard, given: given}
 	for up := l.origin; up != nil; up = up.caller {
-		if up.fn.SSA == fn && up.nested {
+		if up.fn.SSA == fn && up.nested && up.given == given {
 			return up.fn
+		} else if up.fn.SSA == fn && up.nested {
+			return shared
 		}
 		c.nested = c.nested || up.fn.SSA == fn
 		c.depth++
@@ -56,7 +69,7 @@ func (l *body) callee(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
 		return shared
 	}
 	p.clones++
-	c.fn = p.newFunc(fn, c)
+	c.fn = p.newFunc(fn, c, given)
 	return c.fn
 }
 

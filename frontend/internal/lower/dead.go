@@ -2,14 +2,42 @@ package lower
 
 import (
 	"go/constant"
+	"slices"
 
 	"golang.org/x/tools/go/ssa"
 
 	"github.com/parc/parc/internal/heap"
 )
 
+// flags are the constants that a call gives to those of the first 64 parameters that the callee branches on.
+type flags struct{ known, set uint64 }
+
+func flagsOf(callee *ssa.Function, call *ssa.CallCommon) (f flags) {
+	for i, param := range callee.Params[:min(len(callee.Params), 64)] {
+		c, ok := call.Args[i].(*ssa.Const)
+		if ok && slices.ContainsFunc(*param.Referrers(), func(use ssa.Instruction) bool { _, ok := use.(*ssa.If); return ok }) {
+			if f.known |= 1 << i; constant.BoolVal(c.Value) {
+				f.set |= 1 << i
+			}
+		}
+	}
+	return f
+}
+
+// decide returns the value of a condition, if that is a constant or a flag.
+func (f flags) decide(cond ssa.Value) (value, known bool) {
+	switch cond := cond.(type) {
+	case *ssa.Const:
+		return constant.BoolVal(cond.Value), true
+	case *ssa.Parameter:
+		i := slices.Index(cond.Parent().Params, cond)
+		return f.set>>i&1 != 0, f.known>>i&1 != 0
+	}
+	return false, false
+}
+
 // liveBlocks tells, by index, which blocks are not ruled out by a constant condition, as in "if debug".
-func liveBlocks(fn *ssa.Function) []bool {
+func liveBlocks(fn *ssa.Function, given flags) []bool {
 	live := make([]bool, len(fn.Blocks))
 	var visit func(*ssa.BasicBlock)
 	visit = func(b *ssa.BasicBlock) {
@@ -19,7 +47,7 @@ func liveBlocks(fn *ssa.Function) []bool {
 		live[b.Index] = true
 		for i, succ := range b.Succs {
 			if branch, ok := b.Instrs[len(b.Instrs)-1].(*ssa.If); ok {
-				if c, ok := branch.Cond.(*ssa.Const); ok && c.Value != nil && constant.BoolVal(c.Value) != (i == 0) {
+				if value, known := given.decide(branch.Cond); known && value != (i == 0) {
 					continue
 				}
 			}
@@ -43,4 +71,9 @@ func defused(instrs []*heap.Instr) (kept []*heap.Instr) {
 		}
 	}
 	return kept
+}
+
+// mayPrune reports whether a function's dead blocks can be left empty. The analyses that plan edits need all of it.
+func (p *program) mayPrune(f *heap.Func) bool {
+	return f.Kind == heap.Standard || f.Kind == heap.User && !p.speculates && !p.markers.hasTasks(f.SSA)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/parc/parc/internal/heap"
 )
@@ -105,8 +106,6 @@ var constantMethods = []string{
 func (p *program) constantTarget(call *heap.Instr) *heap.Func {
 	act, what := heap.Act(0), ""
 	switch method := call.Method; {
-	case method == "" || method == reflectOp+"method": // a function that cancels a context, say
-		return p.unknownTarget(call)
 	case method == "Err" || method == heap.Poll:
 		act, what = heap.Sync|heap.Asks, "asks whether a context is cancelled"
 	case method == "Info":
@@ -166,7 +165,11 @@ func (p *program) Exposed(s *heap.Site) []*heap.Func {
 		return []*heap.Func{s.Tag.Func}
 	}
 	var funcs []*heap.Func
-	for _, named := range namedParts(s.Tag.Type) {
+	for _, part := range typesIn(s.Tag.Type) {
+		named, ok := part.(*types.Named)
+		if !ok {
+			continue
+		}
 		if pkg := p.packages[named.Obj().Pkg()]; types.IsInterface(named) || pkg == nil || pkg.Standard && named.TypeArgs() == nil {
 			continue // the standard library's own methods are part of the world
 		}
@@ -180,17 +183,18 @@ func (p *program) Exposed(s *heap.Site) []*heap.Func {
 	return slices.DeleteFunc(funcs, func(f *heap.Func) bool { return f == nil })
 }
 
-// namedParts lists the named types that reflection can reach from a value of type t.
-func namedParts(t types.Type) []*types.Named {
-	var found []*types.Named
+// typesIn lists the types that reflection can reach from a value of type t.
+func typesIn(t types.Type) []types.Type {
+	var found []types.Type
+	var seen typeutil.Map
 	var visit func(types.Type)
 	visit = func(t types.Type) {
-		switch t := types.Unalias(t).(type) {
+		if t = types.Unalias(t); seen.Set(t, true) != nil {
+			return
+		}
+		switch found = append(found, t); t := t.(type) {
 		case *types.Named:
-			if !slices.ContainsFunc(found, func(n *types.Named) bool { return types.Identical(n, t) }) {
-				found = append(found, t)
-				visit(t.Underlying())
-			}
+			visit(t.Underlying())
 		case *types.Map:
 			visit(t.Key())
 			visit(t.Elem())

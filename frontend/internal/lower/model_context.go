@@ -21,7 +21,7 @@ var contextModels = merge(
 const derive = "·derive"
 
 // derives returns a context whose methods may call those of its parent, so it stands for that too.
-// A cancel function is a constant as well, and a call of it is not analysed.
+// A cancel function is left to the world.
 func derives(parent ...int) step {
 	return func(m *modeller) {
 		for i, arg := range m.args {
@@ -32,9 +32,7 @@ func derives(parent ...int) step {
 			}
 		}
 		m.perform(heap.Opaque, "calls "+m.fn.Name+", which parc does not analyse")
-		for i := range m.results {
-			m.results[i] = m.frozen(m.results[i].typ)
-		}
+		m.results[0] = m.frozen(m.results[0].typ)
 		for _, i := range parent {
 			m.results[0] = m.either(m.results[0], m.args[i])
 		}

@@ -50,10 +50,11 @@ var runtimeModels = merge(
 
 	each("internal/abi", "NoEscape", aliases(0, 0)),
 	each("internal/bytealg", "MakeNoZero", allocates(0)),
-	each("internal/bytealg", "Count IndexByte LastIndexByte", reads(0)),
-	each("internal/bytealg", "Compare Equal Index IndexRabinKarp LastIndexRabinKarp", reads(0), reads(1)),
-	each("internal/bytealg", "CompareString CountString Cutover IndexByteString IndexString LastIndexByteString"),
+	each("internal/bytealg", "Count IndexByte", reads(0)),
+	each("internal/bytealg", "Compare Equal Index", reads(0), reads(1)),
+	each("internal/bytealg", "CompareString CountString IndexByteString IndexString"),
 
+	each("(*strings.Builder)", "copyCheck", func(m *modeller) { m.touch(m.member(m.args[0], "addr")) }), // that is only compared
 	each("sort", "Slice SliceStable", walks(0, heap.Permute), calls(1)),
 	each("sort", "SliceIsSorted", calls(1)),
 	each("maps", "Clone", clonesMap),
@@ -85,6 +86,12 @@ var runtimeModels = merge(
 	// These keep flags of the goroutine that only the module's own tests read.
 	each("crypto/internal/fips140", "getIndicator setIndicator"),
 	each("crypto/fips140", "isBypassed"),
+	each("crypto/rand", "fatal"), // a fatal error in a later task is one of the guarantee's limits
+	each("(*crypto/internal/fips140cache.Cache)", "Get", func(m *modeller) { // it holds weak pointers to what it could make anew
+		made, _ := m.invoke(m.args[2], "", m.fn.SSA.Signature.Results())
+		m.results = []value{m.part(made, 0, m.results[0].typ), m.part(made, 1, errorType)}
+		m.try(m.args[3], "", nil, m.results[0])
+	}),
 	each("crypto/internal/boring/sig", "StandardCrypto"), // a mark in the executable
 	each("crypto/internal/fips140hash", "sha3Unwrap", func(m *modeller) { m.results[0] = m.member(m.args[0], "s") }),
 )

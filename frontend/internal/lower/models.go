@@ -14,7 +14,7 @@ var closed = []string{
 
 // opened lists the packages below those that are plain Go.
 var opened = []string{
-	"internal/byteorder", "internal/chacha8rand", "internal/filepathlite", "internal/fmtsort", "internal/goversion", "internal/gover",
+	"internal/bytealg", "internal/byteorder", "internal/chacha8rand", "internal/filepathlite", "internal/fmtsort", "internal/goversion", "internal/gover",
 	"internal/lazyregexp", "internal/oserror", "internal/saferio", "internal/strconv", "internal/stringslite", "internal/types", "internal/zstd",
 	"net/mail", "net/netip", "net/url",
 }

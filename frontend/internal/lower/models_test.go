@@ -46,14 +46,14 @@ func TestModels(t *testing.T) {
 			if in.Op == heap.Return && len(in.Args) != want {
 				t.Errorf("%s returns %d references, want %d", name, len(in.Args), want)
 			}
-			if in.Op == heap.Static && in.Site == p.roots.World && !slices.Contains(returnsWorld, name) {
+			if in.Op == heap.Static && in.Site == p.roots.World && !slices.Contains(returnsWorld, name) && !strings.HasPrefix(name, "context.With") {
 				t.Errorf("%s leaves a result to the world", name)
 			}
 		}
 	}
 }
 
-var returnsWorld = []string{"log.Default", "math/rand.globalRand", "os.Create", "os.CreateTemp", "os.OpenFile", "os.Pipe"}
+var returnsWorld = []string{"log.Default", "math/rand.globalRand", "os.Create", "os.CreateTemp", "os.OpenFile", "os.Pipe", "os/signal.NotifyContext"}
 
 // loadStandard returns a program that imports the packages.
 func loadStandard(t *testing.T, paths []string) *program {

@@ -31,10 +31,11 @@ type program struct {
 	// executables has the packages of each main package, and then those that unseen ones may link.
 	executables []map[*load.Listed]bool
 
-	funcs   map[*ssa.Function]*heap.Func
-	made    map[any]*heap.Func // adapters and other functions without source
-	pending map[*heap.Func]func(*builder)
-	clones  int
+	funcs      map[*ssa.Function]*heap.Func
+	made       map[any]*heap.Func // adapters and other functions without source
+	pending    map[*heap.Func]func(*builder)
+	clones     int
+	speculates bool // some loop is unordered
 
 	sites
 	reflection
@@ -63,11 +64,11 @@ func New(prog *source.Program, pkgs []*load.Package, listing *load.Listing, call
 		implements: map[[2]any]bool{},
 	}
 	// An unordered loop may need locks in any of the user's functions, whose source must then be found.
-	speculates := slices.ContainsFunc(prog.Tasks, func(t *source.Task) bool { return t.Unordered })
+	p.speculates = slices.ContainsFunc(prog.Tasks, func(t *source.Task) bool { return t.Unordered })
 	for _, pkg := range pkgs {
 		p.packages[pkg.Types], p.byPath[pkg.Listed.PkgPath] = pkg, append(p.byPath[pkg.Listed.PkgPath], pkg)
 		if pkg.Open {
-			p.ssa.CreatePackage(pkg.Types, pkg.Syntax(), pkg.Info, true).SetDebugMode(p.markers.inPackage[pkg.Package] || speculates && !pkg.Standard)
+			p.ssa.CreatePackage(pkg.Types, pkg.Syntax(), pkg.Info, true).SetDebugMode(p.markers.inPackage[pkg.Package] || p.speculates && !pkg.Standard)
 		} else {
 			p.ssa.CreatePackage(pkg.Types, nil, nil, true)
 		}
@@ -107,12 +108,12 @@ func (p *program) Open(f *heap.Func) {
 // function returns the lowering of fn that all callers without a clone share.
 func (p *program) function(fn *ssa.Function) *heap.Func {
 	if p.funcs[fn] == nil {
-		p.funcs[fn] = p.newFunc(fn, nil)
+		p.funcs[fn] = p.newFunc(fn, nil, flags{})
 	}
 	return p.funcs[fn]
 }
 
-func (p *program) newFunc(fn *ssa.Function, origin *clone) *heap.Func {
+func (p *program) newFunc(fn *ssa.Function, origin *clone, given flags) *heap.Func {
 	f := &heap.Func{Name: displayName(fn), SSA: fn, Kind: heap.Model}
 	pkg := p.packageOf(fn)
 	switch steps, modelled := p.modelOf(fn); {
@@ -125,9 +126,9 @@ func (p *program) newFunc(fn *ssa.Function, origin *clone) *heap.Func {
 	default:
 		f.Kind = heap.Standard
 		if pkg != nil && !pkg.Standard {
-			f.Kind = heap.User
+			f.Kind, f.NearTasks = heap.User, p.markers.inPackage[pkg.Package]
 		}
-		p.pending[f] = func(b *builder) { lowerBody(b, fn, origin) }
+		p.pending[f] = func(b *builder) { lowerBody(b, fn, origin, given) }
 	}
 	return f
 }

@@ -301,11 +301,12 @@ func functionOperation(op string, t *types.Signature) func(reflector) value {
 	}
 }
 
-// methodsOf returns a handle for any of the exported methods of a value.
+// methodsOf returns a handle for any of the exported methods of a value. Those of package reflect itself are left out:
+// whoever calls functions by reflection holds such values, and unwraps them first.
 func (r reflector) methodsOf(receiver value) value {
 	var methods []value
 	for sel := range r.prog.ssa.MethodSets.MethodSet(receiver.typ).Methods() {
-		if sig := sel.Type().(*types.Signature); sel.Obj().Exported() && sig.TypeParams().Len() == 0 {
+		if sig := sel.Type().(*types.Signature); sel.Obj().Exported() && (sel.Obj().Pkg() == nil || sel.Obj().Pkg().Path() != "reflect") && sig.TypeParams().Len() == 0 {
 			plain := types.NewSignatureType(nil, nil, nil, sig.Params(), sig.Results(), sig.Variadic())
 			bound := r.enclose(r.prog.funcTag(r.prog.adapter(r.prog.boxTag(receiver.typ), sel.Obj().Id())), receiver)
 			methods = append(methods, r.handleOf(bound.as(plain), place))

@@ -67,6 +67,7 @@ func (p *program) findRoots(pkgs []*load.Package, callers Callers) {
 		p.link(main)
 	}
 	p.link(open...)
+	p.roots.Open = len(exporting) > 0
 	p.roots.Exports = p.synthetic("exports", "exports", func(b *builder) {
 		b.declare(nil)
 		for _, pkg := range exporting {

@@ -164,6 +164,9 @@ func (s *solver) dispatch(c caller, on ref) {
 	n := on.node
 	try := func(site *heap.Site) {
 		target := s.points.Target(site, c.origin)
+		if site.Kind == heap.World && n.kind == narrowed {
+			target = cmp.Or(s.points.TargetFor(n.tag, c.origin), target)
+		}
 		switch {
 		case target == nil:
 		case site.Unknown() || n.tag != nil:
@@ -185,6 +188,7 @@ func (s *solver) dispatch(c caller, on ref) {
 				cell, _ = s.points.Moved(cell, on.offset)
 			}
 			if site := s.points.Receiver(cell); site.Unknown() || site.Tag != nil {
+				s.noteChoice(n, site, c.origin)
 				try(site)
 			}
 		})
@@ -280,7 +284,7 @@ func (s *solver) calleeFrame(c caller, callee *heap.Func) *frame {
 	if to == nil {
 		to = s.newFrame(callee, p)
 		to.Parent, to.Call, to.depth, to.privacy = &c.Frame, c.Instr, c.depth+1, key.privacy
-		to.context, to.deep = within, c.deep || within != nil && (!p.summary || s.byTop || c.context != nil && c.callers[0].context != nil)
+		to.context, to.deep = within, c.deep || within != nil && (!p.summary || s.oneRoot || c.context != nil && c.callers[0].context != nil)
 	}
 	s.frameFor[key], s.frameFor[own] = to, to
 	return to

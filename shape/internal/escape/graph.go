@@ -65,6 +65,7 @@ type node struct {
 	places subset.Var // the cells of the whole program that it may be
 	frame  *frame     // with load, the instruction that made it, if that is followed
 	load   *step
+	choice *effect.Choice
 }
 
 // A cell holds the references stored at one offset. The one for Anywhere gives its own to all others.

@@ -21,9 +21,9 @@ type detail struct {
 
 // details are tried in turn. Each is sound, and the later ones are coarser.
 var details = []detail{
-	{budget: 6_000_000, maxFrames: 400, copied: 120},
-	{budget: 20_000_000, maxFrames: 24, copied: 40, byTop: true},
-	{budget: 60_000_000, byTop: true, oneRoot: true},
+	{budget: 3_000_000, maxFrames: 400, copied: 120},
+	{budget: 8_000_000, maxFrames: 40, copied: 40, oneRoot: true},
+	{budget: 60_000_000, oneRoot: true, byTop: true},
 }
 
 // Limits on following callees.
@@ -81,7 +81,7 @@ func (s *solver) regionFrame() *frame {
 			if !defined[v] {
 				n, _ := s.node(nodeKey{kind: argument, offset: int(v)})
 				n.Root, defined[v] = v, true
-				s.add(root.of(v), ref{node: n})
+				s.found(root, n, root.of(v))
 				s.InsertAll(n.places, s.points.Members(f, v))
 			}
 		}
@@ -96,7 +96,7 @@ func (s *solver) regionFrame() *frame {
 
 // follows reports whether to run a callee's own instructions, in a frame that clients see.
 func (s *solver) follows(from *frame, callee *heap.Func) bool {
-	if from.context != nil || from.depth >= maxDepth || s.followed >= s.maxFrames {
+	if from.context != nil || callee.Kind == heap.Model && callee.SSA == nil && !callee.Exact && callee.Name != heap.Yield || from.depth >= maxDepth || s.followed >= s.maxFrames {
 		return false
 	}
 	for up := &from.Frame; up != nil; up = up.Parent {
@@ -114,14 +114,16 @@ func (s *solver) follows(from *frame, callee *heap.Func) bool {
 	return len(steps) <= maxLibrarySteps && s.sizeOf(callee) <= maxLibraryTree
 }
 
-// sizeOf counts the steps of a function and of its static calls at any depth, up to just past maxLibraryTree.
+// sizeOf counts the steps of a function and of the library's code below it, up to just past maxLibraryTree.
 func (a *Analysis) sizeOf(f *heap.Func) int {
 	if _, known := a.sizes[f]; !known {
 		a.sizes[f] = maxLibraryTree + 1 // for a recursive call
 		size := len(a.body(f).steps)
 		for _, st := range a.body(f).steps {
-			if st.Callee != nil && size <= maxLibraryTree {
-				size += a.sizeOf(st.Callee)
+			for _, callee := range a.points.Targets(st.origin) {
+				if callee.Kind != heap.User && size <= maxLibraryTree {
+					size += a.sizeOf(callee)
+				}
 			}
 		}
 		a.sizes[f] = size

@@ -30,6 +30,7 @@ func (s *solver) report(root *frame) *effect.Set {
 	s.findAnchors(root)
 	s.reportAccesses(set)
 	s.reportEvents(set)
+	s.reportChoices(set)
 	exposeSynchronizers(set)
 	return set
 }

@@ -159,7 +159,7 @@ func (s *solver) loadOutside(fr *frame, st *step, from ref) {
 	var n *node
 	connect := func() bool {
 		n = s.loadNode(fr, st, from)
-		s.add(fr.of(st.Dst), ref{node: n})
+		s.found(fr, n, fr.of(st.Dst))
 		return s.link(n, edge{from.node, from.offset, st.Class})
 	}
 	if !fr.deep && !connect() || s.region == nil {
@@ -212,7 +212,7 @@ func (s *solver) rootOf(n *node) *node {
 		return n.branch
 	case n.Site != nil || s.oneRoot:
 		return s.staticNode(s.points.Prog.Roots().World)
-	case n.kind == narrowed:
+	case n.kind == narrowed || n.frame != nil && n.frame.context != nil:
 		return s.rootOf(n.edges[0].from)
 	}
 	return n

@@ -17,11 +17,13 @@ func (s *solver) constrain(in *heap.Instr, fn *function) {
 	switch in.Op {
 	case heap.Alloc, heap.Static:
 		g.Insert(dst, s.place(in.Site))
+		s.knowTag(in.Site.Tag, in)
 	case heap.Copy, heap.Phi:
 		for v := range in.Uses {
 			s.copy(in, fn.of(v), dst)
 		}
 	case heap.Narrow:
+		s.knowTag(in.Tag, in)
 		g.Watch(src, func(cell int) {
 			if site := s.sites[cell]; site.Admits(in.Tag) || s.isForged(cell) {
 				g.Insert(dst, cell)
@@ -109,6 +111,9 @@ func (s *solver) call(in *heap.Instr, fn *function) {
 			target = s.Prog.Dispatch(site, in)
 			if s.dispatched[key] = target; target != nil {
 				s.link(in, target)
+			}
+			if site.Kind == heap.World {
+				s.knowCall(in)
 			}
 		}
 		if target != nil {

@@ -80,6 +80,7 @@ type Result struct {
 
 	observers sync.Map // by deferred call and the function that runs it
 
+	known known
 	index
 	sharing
 }
