@@ -276,6 +276,10 @@ func (l *body) variable(v *ssa.Alloc) value {
 			layout = l.prog.layouts.Contents(types.NewSlice(elem(layout.Type))) // whatever its length
 		}
 	}
+	if far := l.far; v.Comment == "varargs" && types.IsInterface(layout.Cells[0].Type) { // or all that a package prints would be one
+		l.far = nil
+		defer func() { l.far = far }()
+	}
 	result, site := l.allocate(v.Type(), kind, layout, nil)
 	if kind == heap.Object && v.Comment != "new" && v.Comment != "complit" && site.Pos == l.pos {
 		site.Name = v.Comment

@@ -35,6 +35,8 @@ func (p *program) Dispatch(on *heap.Site, call *heap.Instr) *heap.Func {
 	switch {
 	case call.Method == heap.Poll || call.Method == derive:
 		return p.contextMethod(on.Tag, call.Method)
+	case call.Method == asError:
+		return p.errorFilter(on.Tag)
 	case call.Method == unwrap:
 		return p.unwrapper(on.Tag)
 	case strings.HasPrefix(call.Method, reflectOp):
@@ -108,6 +110,10 @@ func (p *program) constantTarget(call *heap.Instr) *heap.Func {
 	switch method := call.Method; {
 	case method == "Err" || method == heap.Poll:
 		act, what = heap.Sync|heap.Asks, "asks whether a context is cancelled"
+	case p.wantedBy(method) != nil && !types.IsInterface(p.wantedBy(method)) && !p.isModelled(p.wantedBy(method)):
+		return nil
+	case method == reflectOp+"new" || method == reflectOp+"make": // what is done to a new one touches no constant
+		return nil
 	case method == "Info":
 		act, what = heap.Input, "calls (fs.DirEntry).Info"
 	case !strings.HasPrefix(method, "·") && !slices.Contains(constantMethods, method):

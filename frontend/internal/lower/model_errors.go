@@ -25,7 +25,7 @@ func wrapsErrors(m *modeller) {
 	if m.results[0] = m.frozen(errorType); !m.mayWrap() {
 		return
 	}
-	operands := m.load(m.args[1])
+	operands := m.try(m.load(m.args[1]), asError, errorType)
 	one, many, list := m.make(m.pointerTo("fmt", "wrapError")), m.make(m.pointerTo("fmt", "wrapErrors")), m.make(errorsType)
 	m.store(m.member(one, "err"), operands)
 	m.store(list, operands)
@@ -65,8 +65,21 @@ func (p *program) errorSearch(method string) *heap.Func {
 	})
 }
 
-// unwrap is the method that stands for Unwrap, whether that returns one error or several.
-const unwrap = "·unwrap"
+// Methods that only these models call.
+const (
+	unwrap  = "·unwrap"  // Unwrap, whether that returns one error or several
+	asError = "·asError" // return the value itself, if it is an error
+)
+
+func (p *program) errorFilter(tag *heap.Tag) *heap.Func {
+	if p.method(tag.Type, "Error") == nil {
+		return nil
+	}
+	return p.synthetic(methodKey{tag, asError}, asError, func(b *builder) {
+		self, _ := b.declare(nil)
+		b.give(self)
+	})
+}
 
 func (p *program) unwrapper(tag *heap.Tag) *heap.Func {
 	fn := p.method(tag.Type, "Unwrap")

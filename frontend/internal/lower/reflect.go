@@ -108,6 +108,14 @@ func (b *builder) valueAs(h value, t types.Type) value {
 	return b.try(h, reflectOp+"as"+strconv.Itoa(n), t)
 }
 
+// wantedBy returns the type that a method asks a handle for, or nil.
+func (p *program) wantedBy(method string) types.Type {
+	if n, err := strconv.Atoi(strings.TrimPrefix(method, reflectOp+"as")); err == nil {
+		return p.wanted[n]
+	}
+	return nil
+}
+
 // conversion returns the operation that gives a handle's value as one of the wanted type, or "" if it is none.
 func conversion(h handle, wanted types.Type) string {
 	t := h.of.Type
@@ -158,8 +166,8 @@ func (p *program) reflects(h handle, call *heap.Instr) *heap.Func {
 	if role, isNew := map[handleRole]handleRole{newAddress: address, newPlace: place}[h.role]; isNew {
 		h.role = role
 	}
-	if n, err := strconv.Atoi(strings.TrimPrefix(op, "as")); isOp && err == nil {
-		op = conversion(h, p.wanted[n])
+	if wanted := p.wantedBy(call.Method); wanted != nil {
+		op = conversion(h, wanted)
 	}
 	var emit func(reflector) value
 	switch {

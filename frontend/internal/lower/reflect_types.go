@@ -117,7 +117,7 @@ func (p *program) partsOf(t types.Type, method string) (parts []types.Type) {
 // fieldTypes adds the types of the fields that a method of reflect.Type can get to from a struct.
 func fieldTypes(found []types.Type, t types.Type, method string) []types.Type {
 	s, ok := t.Underlying().(*types.Struct)
-	for i := 0; ok && i < s.NumFields(); i++ {
+	for i := 0; ok && !isValue(s) && i < s.NumFields(); i++ {
 		f := s.Field(i)
 		if slices.ContainsFunc(found, func(t types.Type) bool { return types.Identical(t, f.Type()) }) {
 			continue
