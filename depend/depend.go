@@ -156,7 +156,8 @@ func (d *decider) metered(f func() *region.Result) *region.Result {
 		return refusal("the tasks before it have used up the steps of this command", "remove annotations that do not pay, or build fewer packages at a time")
 	}
 	meter := budget.NewMeter(granted, d.memory)
-	defer func() { d.steps -= meter.Close() }()
+	defer meter.Close()
+	defer func() { d.steps -= meter.Spent() }()
 	d.planner.Begin(meter)
 	return contain(f)
 }

@@ -11,7 +11,7 @@ const (
 	// Task is the most that one task may spend. The limits of the analyses are those for a task that has this much.
 	Task = 200_000_000
 	// large is the length of a run from which its memory matters.
-	large = 12_000_000
+	large = 4_000_000
 )
 
 // A Meter counts the steps of one task. A nil one leaves each analysis its own limit, and counts nothing.
@@ -32,13 +32,12 @@ func (m *Meter) Allow(limit int) int {
 	if m == nil {
 		return limit
 	}
-	limit = max(0, min(int(int64(limit)*int64(m.granted)/Task), (m.granted-m.spent)*3/4))
-	m.reserve(limit)
-	return limit
+	return max(0, min(int(int64(limit)*int64(m.granted)/Task), (m.granted-m.spent)*3/4))
 }
 
-func (m *Meter) reserve(steps int) {
-	if steps > large && !m.holding {
+// Reserve waits until there is room for a run that keeps all that it allocates.
+func (m *Meter) Reserve(steps int) {
+	if m != nil && steps > large && !m.holding {
 		m.memory.Lock()
 		m.holding = true
 	}
@@ -58,13 +57,15 @@ func (m *Meter) Spend(steps int) {
 	}
 }
 
-// Close ends the task, and returns what it has spent.
-func (m *Meter) Close() int {
+// Spent returns the steps so far.
+func (m *Meter) Spent() int { return m.spent }
+
+// Close ends the task.
+func (m *Meter) Close() {
 	if m.holding {
 		m.memory.Unlock()
 		m.holding = false
 	}
-	return m.spent
 }
 
 // Exhausted is the panic that ends the planning of a task.

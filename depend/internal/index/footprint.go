@@ -269,6 +269,16 @@ func (e *Env) Root(a effect.Anchor) *Footprint {
 	return &Footprint{base: t}
 }
 
+// Dispatcher returns an anchor's interface or function, if that can be evaluated before a loop and stays the same in it.
+func (e *Env) Dispatcher(a effect.Anchor) (value plan.Expr, panics, ok bool) {
+	t := e.anchor(a)
+	if t == nil || t.traits&(unfixed|varying|nameless) != 0 || t.declared != nil || isParameter(t.typ) {
+		return value, false, false
+	}
+	_, isFunc := t.typ.Underlying().(*types.Signature)
+	return t.expr(), t.traits&mayPanic != 0, isFunc || types.IsInterface(t.typ)
+}
+
 func (f *Footprint) traits() traits {
 	all := f.base.traits | f.first.traits()
 	if f.base.op == unboxed && !f.array { // the interface itself has the address

@@ -168,8 +168,8 @@ func (p *Planner) functionAround(file *source.File, path []ast.Node) *function {
 	return p.functions[node]
 }
 
-// analyse runs the escape analysis on each instance of the statements.
-func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt) (*candidate, *plan.Reason) {
+// analyse runs the escape analysis on each instance of the statements, given what guards make sure of.
+func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt, only []effect.Restriction) (*candidate, *plan.Reason) {
 	c := &candidate{
 		Planner: p, function: f, loop: loop, top: top, start: replaced[0].Pos(), whole: spanOf(replaced...),
 		place: map[ast.Stmt]int{}, memory: map[token.Pos]bool{}, weight: map[ast.Stmt]float64{},
@@ -199,7 +199,7 @@ func (p *Planner) analyse(f *function, loop ast.Stmt, top, replaced []ast.Stmt) 
 		return nil, why
 	}
 	for _, mark := range marks {
-		in, why := c.newInstance(mark)
+		in, why := c.newInstance(mark, only)
 		if why != nil {
 			return nil, why
 		}

@@ -127,9 +127,9 @@ func (t *attempt) canEvaluate(e plan.Expr) bool {
 
 // binds reports whether each name in an expression means its object at pos. The variables of a group are
 // declared before that.
-func (t *attempt) binds(e plan.Expr, pos token.Pos) bool {
+func (c *candidate) binds(e plan.Expr, pos token.Pos) bool {
 	return !slices.ContainsFunc(e.Objects(), func(obj types.Object) bool {
-		return !t.file.Sees(obj, pos) || t.loop == nil && obj.Parent() == types.Universe && t.redeclares(obj)
+		return !c.file.Sees(obj, pos) || c.loop == nil && obj.Parent() == types.Universe && c.redeclares(obj)
 	})
 }
 

@@ -28,7 +28,7 @@ func (p *Planner) Group(file *source.File, list []ast.Stmt, first int, path []as
 		}
 		return refuse(stop)
 	}
-	c, why := p.analyse(f, nil, top, top)
+	c, why := p.analyse(f, nil, top, top, nil)
 	if why != nil {
 		return refuse(why)
 	}

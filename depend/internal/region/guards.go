@@ -175,19 +175,21 @@ func (t *attempt) claim(a *touch, f *index.Footprint, kind guardKind) plan.Claim
 }
 
 // describe returns a footprint in the user's words.
-func (t *attempt) describe(f *index.Footprint) string {
-	names := map[plan.Generated]string{plan.Trips: "iterations", plan.Number: t.counterName()}
-	if r, ok := t.loop.(*ast.RangeStmt); ok {
+func (c *candidate) describe(f *index.Footprint) string { return c.inUsersWords(f.Description()) }
+
+func (c *candidate) inUsersWords(e plan.Expr) string {
+	names := map[plan.Generated]string{plan.Trips: "iterations", plan.Number: c.counterName()}
+	if r, ok := c.loop.(*ast.RangeStmt); ok {
 		names[plan.Range] = types.ExprString(r.X)
 	}
-	return f.Description().Print(names)
+	return e.Print(names)
 }
 
 // counterName returns a name for the number of an iteration that the user's code does not have.
-func (t *attempt) counterName() string {
+func (c *candidate) counterName() string {
 	name := "k"
 	for {
-		if _, obj := t.file.Pkg.Types.Scope().Innermost(t.start).LookupParent(name, t.start); obj == nil {
+		if _, obj := c.file.Pkg.Types.Scope().Innermost(c.start).LookupParent(name, c.start); obj == nil {
 			return name
 		}
 		name += "'"

@@ -54,7 +54,7 @@ type touch struct {
 	pos      token.Pos // in stmt, or NoPos if it may be anywhere in it
 }
 
-func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
+func (c *candidate) newInstance(mark *heap.Instr, only []effect.Restriction) (*instance, *plan.Reason) {
 	in := &instance{fn: mark.Func, entry: mark, inside: map[ssa.Instruction]bool{}}
 	if c.unwinding[in.fn] == nil {
 		c.unwinding[in.fn] = c.facts.Unwinding(in.fn)
@@ -70,7 +70,7 @@ func (c *candidate) newInstance(mark *heap.Instr) (*instance, *plan.Reason) {
 		place, ok := c.place[owner]
 		in.inside[instr] = ok && (place != control || repeated[instr.Block()])
 	}
-	region := &effect.Region{Func: in.fn, Entry: in.entry, Meter: c.meter}
+	region := &effect.Region{Func: in.fn, Entry: in.entry, Meter: c.meter, Only: only}
 	if c.loop != nil {
 		region.Header = in.fn.Blocks[in.header.Index]
 	}

@@ -32,14 +32,15 @@ func (p *Planner) Loop(file *source.File, loop ast.Stmt, path []ast.Node) *Resul
 	if why := f.checkLoopForm(loop); why != nil {
 		return refuse(why)
 	}
-	c, why := p.analyse(f, loop, top, []ast.Stmt{labelled})
+	c, why := p.analyse(f, loop, top, []ast.Stmt{labelled}, nil)
 	if why != nil {
 		return refuse(why)
 	}
+	divide := c.inOrder
 	if p.annotated[loop] != nil && p.annotated[loop].Unordered {
-		return c.illustrated(c.inAnyOrder(labelled))
+		divide = c.inAnyOrder
 	}
-	return c.illustrated(c.inOrder(labelled))
+	return c.illustrated(c.forSafeTargets(labelled, divide(labelled)))
 }
 
 // inOrder plans a loop whose iterations keep their order.

@@ -36,6 +36,7 @@ func (a *Analysis) Effects(region *effect.Region) (*effect.Set, error) {
 	limit := 0
 	for _, d := range details {
 		limit = region.Meter.Allow(d.budget)
+		region.Meter.Reserve(limit)
 		s := a.newSolver(region)
 		s.detail, s.contexts = d, map[any]*context{}
 		s.overwrites = overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
