@@ -37,12 +37,12 @@ func (a *Analysis) Effects(region *effect.Region) (*effect.Set, error) {
 	for _, d := range details {
 		limit = region.Meter.Allow(d.budget)
 		region.Meter.Reserve(limit)
-		s := a.newSolver(region)
+		s, before := a.newSolver(region), a.Spent
 		s.detail, s.contexts = d, map[any]*context{}
 		s.overwrites = overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
 		root := s.regionFrame()
 		solved := s.Solve(limit)
-		region.Meter.Charge(s.Steps)
+		region.Meter.Charge(s.Steps + a.Spent - before) // with the summaries that it has needed
 		if a.Spent += s.Steps; solved {
 			return s.report(root), nil
 		}

@@ -2,7 +2,9 @@ package mhp
 
 import (
 	"slices"
+	"sync"
 
+	"github.com/parc/parc/internal/budget"
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/flow"
 	"github.com/parc/parc/internal/heap"
@@ -20,14 +22,25 @@ type Threads struct {
 
 	preparations map[*heap.Func]*preparation
 	published    map[*points.Footprint]*points.Footprint
+	steps        int // that are left for the escape analysis
 }
+
+// The escape analysis of all goroutines may take maxSteps, and one of them a part of that.
+const maxSteps, part = 24_000_000, 2
 
 // links are the cells from which some code loads references, and those in which it stores them.
 type links struct{ loads, stores points.Cells }
 
 // For returns the view of one goroutine of the compiler.
 func (r *Result) For(analysis *escape.Analysis) *Threads {
-	return &Threads{r, analysis, map[*heap.Instr]*links{}, map[*heap.Func]*preparation{}, map[*points.Footprint]*points.Footprint{}}
+	return &Threads{r, analysis, map[*heap.Instr]*links{}, map[*heap.Func]*preparation{}, map[*points.Footprint]*points.Footprint{}, maxSteps}
+}
+
+// effects analyses some code of a goroutine. The answer is kept for all tasks, so none of them pays for it.
+func (t *Threads) effects(region *effect.Region) (*effect.Set, error) {
+	region.Meter = budget.NewMeter(t.steps/part, new(sync.Mutex))
+	defer func() { t.steps = max(0, t.steps-region.Meter.Spent()) }()
+	return t.escape.Effects(region)
 }
 
 // MayPrecede reports whether a thread may have been started by the time that a region ends, in the
@@ -115,7 +128,7 @@ func (t *Threads) outsideOf(th *thread) *links {
 	if known {
 		return l
 	}
-	if set, err := t.escape.Effects(&effect.Region{Func: th.spawn.Func, Entry: th.spawn, Instrs: []*heap.Instr{th.spawn}, Thread: true}); err == nil {
+	if set, err := t.effects(&effect.Region{Func: th.spawn.Func, Entry: th.spawn, Instrs: []*heap.Instr{th.spawn}, Thread: true}); err == nil {
 		l = &links{}
 		for _, o := range set.Objects {
 			for _, e := range o.Edges {

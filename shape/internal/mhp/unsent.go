@@ -76,7 +76,7 @@ func (p *preparation) add(t *Threads, f *heap.Func, code map[ssa.Instruction]boo
 		return
 	}
 	region.Entry = region.Instrs[0]
-	set, err := t.escape.Effects(region)
+	set, err := t.effects(region)
 	if err != nil {
 		return
 	}
