@@ -153,7 +153,7 @@ func (d *decider) decide(task *source.Task) []*region.Result {
 func (d *decider) metered(f func() *region.Result) *region.Result {
 	granted := d.grant(d.remaining)
 	if granted <= 0 {
-		return refusal("the tasks before it have used up the steps of this command", "remove annotations that do not pay, or build fewer packages at a time")
+		return refusal("the tasks before it have used up the steps of this command", d.hint())
 	}
 	meter := budget.NewMeter(granted, d.memory)
 	defer meter.Close()

@@ -60,6 +60,14 @@ func (u *unit) grant(remaining int) int {
 	return u.steps
 }
 
+// hint says how to get more steps for a task.
+func (u *unit) hint() string {
+	if u.surveyed {
+		return "annotate it, or explain fewer packages at a time"
+	}
+	return "remove annotations that do not pay"
+}
+
 // inParallel plans the units on all cores.
 func inParallel(units []*unit, plan func(*unit)) {
 	cores := semaphore.NewWeighted(int64(runtime.GOMAXPROCS(0)))

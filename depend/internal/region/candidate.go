@@ -60,15 +60,15 @@ func NewIndex(prog *source.Program, facts effect.Facts, options Options) *Index 
 // A Planner plans regions, on one goroutine. All those of a declaration must go to the same one.
 type Planner struct {
 	*Index
-	facts     effect.Facts
-	costs     *cost.Model
-	fusion    *fuse.Model
-	functions map[ast.Node]*function
-	unwinding map[*heap.Func]effect.Unwinding
-	calls     *callGraph
-	stallsIn  map[*heap.Func]*survey // of each function's own code
-	printers  map[token.Pos]*ast.ExprStmt
-	meter     *budget.Meter // of the task at hand
+	facts      effect.Facts
+	costs      *cost.Model
+	fusion     *fuse.Model
+	functions  map[ast.Node]*function
+	unwindings map[*heap.Func]effect.Unwinding
+	calls      *callGraph
+	stallsIn   map[*heap.Func]*survey // of each function's own code
+	printers   map[token.Pos]*ast.ExprStmt
+	meter      *budget.Meter // of the task at hand
 }
 
 // What planning spends, in steps of about the time that those of the heap analyses take.
@@ -85,7 +85,7 @@ func (p *Planner) Begin(meter *budget.Meter) { p.meter = meter }
 func NewPlanner(x *Index, facts effect.Facts) *Planner {
 	return &Planner{
 		Index: x, facts: facts, costs: cost.New(facts), fusion: fuse.New(x.prog, facts), functions: map[ast.Node]*function{},
-		unwinding: map[*heap.Func]effect.Unwinding{}, printers: map[token.Pos]*ast.ExprStmt{},
+		unwindings: map[*heap.Func]effect.Unwinding{}, printers: map[token.Pos]*ast.ExprStmt{},
 		calls: &callGraph{facts: facts, nodes: map[*heap.Func]*callNode{}}, stallsIn: map[*heap.Func]*survey{},
 	}
 }

@@ -85,7 +85,7 @@ func (t *attempt) receivesUnseen(p *part) bool {
 		}
 	}
 	return p.exit == nil && !t.facts.Redirected() &&
-		!slices.ContainsFunc(t.instances, func(in *instance) bool { return !in.unwinding.Silent() || !t.facts.Quiet(in.set) })
+		!slices.ContainsFunc(t.instances, func(in *instance) bool { return !in.unwinding().Silent() || !t.facts.Quiet(in.set) })
 }
 
 // checkLeftBehind makes sure that a head on its own goroutine shares no variable with the code

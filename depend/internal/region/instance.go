@@ -29,7 +29,7 @@ type instance struct {
 	locations locations
 	acts      []*effect.Event // one for each act of each statement
 	loads     map[frameInstr][]*touch
-	unwinding effect.Unwinding
+	unwinding func() effect.Unwinding // found when first needed
 
 	// general evaluates addresses in terms of the iteration's number and of what no task changes.
 	general *view
@@ -56,10 +56,12 @@ type touch struct {
 
 func (c *candidate) newInstance(mark *heap.Instr, only []effect.Restriction) (*instance, *plan.Reason) {
 	in := &instance{fn: mark.Func, entry: mark, inside: map[ssa.Instruction]bool{}}
-	if c.unwinding[in.fn] == nil {
-		c.unwinding[in.fn] = c.facts.Unwinding(in.fn)
+	in.unwinding = func() effect.Unwinding {
+		if c.unwindings[in.fn] == nil {
+			c.unwindings[in.fn] = c.facts.Unwinding(in.fn)
+		}
+		return c.unwindings[in.fn]
 	}
-	in.unwinding = c.unwinding[in.fn]
 	var repeated map[*ssa.BasicBlock]bool
 	if c.loop != nil {
 		if repeated = in.findLoop(mark); repeated == nil {
@@ -122,7 +124,7 @@ func (c *candidate) findEffects(in *instance, region *effect.Region) (err error)
 		for _, a := range in.set.Accesses {
 			all.of(a)
 		}
-		return slices.ContainsFunc(all.all, func(l *location) bool { return !l.first.Object.Fresh && in.unwinding.Disturbs(l.first) })
+		return slices.ContainsFunc(all.all, func(l *location) bool { return !l.first.Object.Fresh && in.unwinding().Disturbs(l.first) })
 	})
 	type identity struct {
 		top      *heap.Instr
@@ -206,7 +208,7 @@ func (c *candidate) mayBeStopped(in *instance, s ast.Stmt) bool {
 	if c.loop == nil && c.place[s] == 0 {
 		return false
 	}
-	return len(c.exits(c.top)) > 0 || in.unwinding.Survivable() || in.disturbed()
+	return len(c.exits(c.top)) > 0 || in.unwinding().Survivable() || in.disturbed()
 }
 
 // writers returns the writes that may change what a load reads.

@@ -98,7 +98,7 @@ func (c *candidate) isContended(a *touch) bool {
 func (c *candidate) observer(a *touch) *heap.Instr {
 	return remember(c.observers, a.location, func() *heap.Instr {
 		c.meter.Spend(stepsToExpose)
-		return a.in.unwinding.Observer(a.Access)
+		return a.in.unwinding().Observer(a.Access)
 	})
 }
 
@@ -106,7 +106,7 @@ func (c *candidate) observer(a *touch) *heap.Instr {
 func (c *candidate) isDisturbed(a *touch) bool {
 	return !a.Object.Fresh && remember(c.disturbances, a.location, func() bool {
 		c.meter.Spend(stepsToExpose)
-		return a.in.unwinding.Disturbs(a.Access)
+		return a.in.unwinding().Disturbs(a.Access)
 	})
 }
 

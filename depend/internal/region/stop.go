@@ -45,7 +45,7 @@ func (t *attempt) planStopping(region *plan.Region) *plan.Reason {
 		})
 	}
 	for _, in := range t.instances {
-		region.Joins = region.Joins || in.unwinding.Survivable() || t.ahead && slices.ContainsFunc(in.touches, func(a *touch) bool {
+		region.Joins = region.Joins || in.unwinding().Survivable() || t.ahead && slices.ContainsFunc(in.touches, func(a *touch) bool {
 			return t.byHead(a) && !t.consumesInput(a) && t.isDisturbed(a)
 		})
 	}

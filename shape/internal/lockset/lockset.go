@@ -97,6 +97,7 @@ func Protect(prog *source.Program, pts *points.Result, summaries *escape.Analysi
 		bodies: map[*heap.Func]*body{}, foreign: map[*heap.Instr]*foreignCall{}, asIs: map[*ssa.Function]bool{},
 		followed: map[*ssa.Function]bool{}, pools: map[*heap.Func]*frame{},
 	}
+	defer func() { region.Meter.Charge(a.steps) }()
 	a.findShared()
 	a.root = a.newFrame(region.Func, nil, nil)
 	a.solve()

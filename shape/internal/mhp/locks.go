@@ -103,9 +103,24 @@ func (r *Result) findLocks() {
 	}
 }
 
+func (r *Result) usesLocks(f *heap.Func) bool {
+	for in := range f.Instrs {
+		if takes, releases := r.operation(in); takes != nil || releases != nil {
+			return true
+		}
+	}
+	return false
+}
+
 var lockMethods = []string{"Lock", "Unlock", "RLock", "RUnlock", "TryLock", "TryRLock"}
 
 func (r *Result) solveLocks(f *heap.Func, onEntry flow.Set) {
+	if flow.Same(onEntry, nil) && !r.usesLocks(f) {
+		for in := range f.Instrs {
+			delete(r.held, in)
+		}
+		return
+	}
 	g, instrs := graphOf(f)
 	stranger := len(instrs)
 	g.Succs, g.Proximal = append(g.Succs, nil), map[int][]int{}
@@ -122,7 +137,9 @@ func (r *Result) solveLocks(f *heap.Func, onEntry flow.Set) {
 	}
 	solution := problem.Solve(g)
 	for node, in := range instrs {
-		r.held[in] = solution.In[node]
+		if r.held[in] = solution.In[node]; flow.Same(solution.In[node], nil) {
+			delete(r.held, in) // as for nearly all
+		}
 		_, releases := r.operation(in)
 		for _, n := range r.numbers {
 			unowned := !flow.Has(solution.In[node], 2*n) || in.Mode == heap.Concurrent || in.Mode == heap.Now && flow.Has(deferred, 2*n)

@@ -113,12 +113,15 @@ func (r *Result) findOffThread() {
 	}
 }
 
+// blockEnd is the node for the end of any block. Nobody asks what holds there.
+var blockEnd = &heap.Instr{Op: heap.Mark}
+
 // graphOf returns the control flow of a function, with a node for each instruction and then one for the
 // end of each block. Node 0 is the entry.
 func graphOf(f *heap.Func) (g *flow.Graph, instrs []*heap.Instr) {
 	first := make([]int, len(f.Blocks))
 	for _, b := range f.Blocks {
-		first[b.Index], instrs = len(instrs), append(append(instrs, b.Instrs...), &heap.Instr{Op: heap.Mark})
+		first[b.Index], instrs = len(instrs), append(append(instrs, b.Instrs...), blockEnd)
 	}
 	g = &flow.Graph{Succs: make([][]int, len(instrs))}
 	for _, b := range f.Blocks {

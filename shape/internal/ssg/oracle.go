@@ -96,7 +96,7 @@ func (o *Oracle) universeOf(spans ...span) *universe {
 		for _, site := range o.points.Each(&places) {
 			seeds[site] = true
 		}
-		return newUniverse(o.points, seeds)
+		return newUniverse(o.points, seeds, o.set.Region.Meter)
 	})
 }
 
@@ -111,7 +111,7 @@ func (o *Oracle) analyse(u *universe, m mode) []*graph {
 			panic(refusal(fmt.Sprintf("the shape analysis passed its limit of %d runs for one task", maxRuns)))
 		}
 		own := *u
-		own.mode, own.limit = m, o.set.Region.Meter.Allow(maxSteps)
+		own.mode, own.steps, own.limit = m, 0, o.set.Region.Meter.Allow(maxSteps)
 		defer func() { o.set.Region.Meter.Charge(own.steps) }()
 		a := newAnalysis(o.points, o.threads, o.set, &own)
 		a.run()

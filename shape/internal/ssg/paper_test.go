@@ -35,7 +35,7 @@ func graphsAt(t *testing.T, prog *source.Program, weaken func(*universe), types 
 		if err != nil {
 			t.Fatal(err)
 		}
-		u := newUniverse(pts, seeds)
+		u := newUniverse(pts, seeds, nil)
 		weaken(u)
 		a := newAnalysis(pts, nil, &effect.Set{Region: region, Objects: set.Objects}, u)
 		if r := attempt(func() bool { a.run(); return true }); r.refusal != "" {

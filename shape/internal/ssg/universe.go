@@ -108,24 +108,31 @@ func pointees(pts *points.Result, site *heap.Site, offset int) (sites []*heap.Si
 
 // trackedSites returns the seeds, the structs that point to them, and all that the fields between
 // those can lead to. It also returns those fields.
-func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([]*heap.Site, map[field]bool) {
+func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool, spend func(int)) ([]*heap.Site, map[field]bool) {
 	tracked, wanted := maps.Clone(seeds), map[field]bool{}
 	var holders []*heap.Site
 	for seed := range seeds {
-		holders = append(holders, pts.Holders(seed)...)
+		if withHolders {
+			holders = append(holders, pts.Holders(seed)...)
+		}
 	}
 	for _, site := range pts.InOrder(holders) {
+		for _, offset := range site.Layout.Pointers {
+			spend(1 + len(pts.Held(pts.Base(site)+offset)))
+		}
 		for offset, f := range fields(pts, site) {
-			if withHolders && !f.many && slices.ContainsFunc(pointees(pts, site, offset), func(to *heap.Site) bool { return seeds[to] && isObject(to) }) {
+			if !f.many && slices.ContainsFunc(pointees(pts, site, offset), func(to *heap.Site) bool { return seeds[to] && isObject(to) }) {
 				tracked[site] = true
 			}
 		}
 	}
-	for size := 0; size < len(tracked)+len(wanted); {
+	for size := 0; size < len(tracked)+len(wanted) && len(wanted) <= maxSelectors; {
 		size = len(tracked) + len(wanted)
-		for _, site := range slices.Collect(maps.Keys(tracked)) {
-			for offset, f := range fields(pts, site) {
-				targets := pointees(pts, site, offset)
+		for _, site := range pts.InOrder(slices.Collect(maps.Keys(tracked))) {
+			cells := fields(pts, site)
+			for _, offset := range slices.Sorted(maps.Keys(cells)) {
+				f, targets := cells[offset], pointees(pts, site, offset)
+				spend(1 + len(targets)/4)
 				if wanted[f] || (seeds[site] || !f.many) && slices.ContainsFunc(targets, func(to *heap.Site) bool { return tracked[to] }) {
 					wanted[f] = true
 					for _, to := range targets {
@@ -139,19 +146,19 @@ func trackedSites(pts *points.Result, seeds points.SiteSet, withHolders bool) ([
 }
 
 // newUniverse gives nodes to the seeds and to what is linked with them.
-func newUniverse(pts *points.Result, seeds points.SiteSet) *universe {
-	sites, wanted := trackedSites(pts, seeds, true)
+func newUniverse(pts *points.Result, seeds points.SiteSet, meter *budget.Meter) *universe {
+	u := &universe{kindOf: map[*heap.Site]*kind{}, limit: meter.Allow(maxSteps)}
+	defer func() { meter.Charge(u.steps) }()
+	checkInSight(pts, slices.Collect(maps.Keys(seeds)))
+	sites, wanted := trackedSites(pts, seeds, true, u.spend)
 	if len(wanted) > maxSelectors {
-		sites, wanted = trackedSites(pts, seeds, false)
+		sites, wanted = trackedSites(pts, seeds, false, u.spend)
 	}
 	if len(wanted) > maxSelectors {
 		panic(refusal("the structure passes the shape analysis's limit of 16 pointer fields"))
 	}
-	u := &universe{kindOf: map[*heap.Site]*kind{}, limit: maxSteps}
+	checkInSight(pts, sites)
 	for _, site := range sites {
-		if site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil {
-			panic(refusal("code that parc does not analyse can reach the structure"))
-		}
 		u.kindOf[site] = u.kindFor(site, fields(pts, site), wanted)
 	}
 	for _, site := range sites {
@@ -163,6 +170,14 @@ func newUniverse(pts *points.Result, seeds points.SiteSet) *universe {
 	}
 	u.numberLinks()
 	return u
+}
+
+func checkInSight(pts *points.Result, sites []*heap.Site) {
+	if slices.ContainsFunc(sites, func(site *heap.Site) bool {
+		return site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil
+	}) {
+		panic(refusal("code that parc does not analyse can reach the structure"))
+	}
 }
 
 func (u *universe) kindFor(site *heap.Site, fields map[int]field, wanted map[field]bool) *kind {
