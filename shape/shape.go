@@ -29,7 +29,7 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 		return nil, err
 	}
 	parallel := mhp.Analyse(pts)
-	proven := refinements(pts)
+	proven := refinements(prog, pts)
 	return func() effect.Facts {
 		summaries := escape.New(pts, proven...)
 		return &facts{prog: prog, Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}}

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"bytes"
 	"go/token"
 	"go/types"
 	"slices"
@@ -106,7 +107,11 @@ func (p *program) globalSite(g *ssa.Global) *heap.Site {
 // plugin, or by an unseen caller that imports a dependency too.
 func (p *program) isPreset(g *ssa.Global, pkg *load.Package) bool {
 	t, unseenCallers := types.Unalias(elem(g.Type())), len(p.executables[len(p.executables)-1]) > 0
-	return types.Identical(t.Underlying(), types.Typ[types.String]) || t.String() == "embed.FS" || len(pkg.SFiles) > 0 ||
+	mayDefine := func(file string) bool {
+		text, err := p.listing.Read(file)
+		return err != nil || bytes.Contains(text, []byte("·"+g.Name()))
+	}
+	return types.Identical(t.Underlying(), types.Typ[types.String]) || t.String() == "embed.FS" || slices.ContainsFunc(pkg.SFiles, mayDefine) ||
 		p.byPath["plugin"] != nil || unseenCallers && !slices.Contains(p.listing.Roots, pkg.Listed)
 }
 

@@ -71,6 +71,13 @@ func (a *Analysis) Refine(in *heap.Instr) *heap.Instr {
 	return in
 }
 
+// Runs reports whether an instruction may run.
+func (a *Analysis) Runs(in *heap.Instr) bool {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return !a.solve(codeAt(in.Func, in.SSA)).isEmpty()
+}
+
 func (a *Analysis) solve(s subject) set {
 	if a.current != nil {
 		return unknown
@@ -118,16 +125,21 @@ func (a *Analysis) read(s subject) set {
 
 // addIfRuns adds a rule that holds once an instruction may run.
 func (a *Analysis) addIfRuns(to *fact, f *heap.Func, at ssa.Instruction, gives func() set) {
-	var code subject = function{f}
-	if at != nil {
-		code = block{f, at.Block()}
-	}
+	code := codeAt(f, at)
 	a.add(to, func() set {
 		if a.read(code).isEmpty() {
 			return set{}
 		}
 		return gives()
 	})
+}
+
+// codeAt returns the subject of whether an instruction runs. One without source runs if its function does.
+func codeAt(f *heap.Func, at ssa.Instruction) subject {
+	if at == nil {
+		return function{f}
+	}
+	return block{f, at.Block()}
 }
 
 func anything() set { return unknown }
