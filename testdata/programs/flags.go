@@ -65,6 +65,20 @@ func plain(n int, o options, s stepper) int {
 	return spin(s.step(n, false))
 }
 
+func sum(parts ...any) (total int) {
+	for _, part := range parts {
+		switch part := part.(type) {
+		case int:
+			total += spin(part)
+		case fmt.Stringer:
+			total += len(part.String())
+		default:
+			note(total)
+		}
+	}
+	return total
+}
+
 func dump() {
 	if debug {
 		plain(0, options{mode: trace, log: &logger{}}, walker{})
@@ -75,7 +89,7 @@ func neverSet() {
 	out := make([]int, 20)
 	//par:task // want static !tail
 	for i := range out {
-		out[i] = plain(i, options{mode: strict, silent: true}, walker{})
+		out[i] = plain(i, options{mode: strict, silent: true}, walker{}) + sum(i, token.ADD) + sum()
 	}
 	dump()
 	fmt.Println(out)
@@ -192,6 +206,26 @@ func typedNil(n int, v any) int {
 	return spin(n)
 }
 
+func withNil(parts ...any) (total int) {
+	for _, part := range parts {
+		if n, ok := part.(int); ok {
+			total += spin(n)
+		} else {
+			note(total)
+		}
+	}
+	return total
+}
+
+func replaced(parts ...any) int {
+	n := parts[0].(int)
+	clear(parts)
+	if _, ok := parts[0].(int); !ok {
+		note(n)
+	}
+	return spin(n)
+}
+
 func afterFirst(n int) int {
 	if n > 0 {
 		note(n)
@@ -242,6 +276,14 @@ func someSet() {
 	//par:task // want ordered
 	for i := range out {
 		out[i] = typedNil(i, (*int)(nil))
+	}
+	//par:task // want ordered
+	for i := range out {
+		out[i] = withNil([]any{0: i, 2: i}...)
+	}
+	//par:task // want ordered
+	for i := range out {
+		out[i] = replaced(i)
 	}
 	// The second iteration never runs, but its task might have started.
 	stop := true

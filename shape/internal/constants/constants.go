@@ -2,8 +2,9 @@
 // over the whole program.
 //
 // Each boolean, integer, string and reference has a small set of constants that it may be, or is unknown. Of a
-// reference only nil and not nil are told apart. The sets pass through parameters and results along the call graph,
-// and through memory by the cells of the points-to analysis. Code that never runs adds nothing to any of them.
+// reference only nil and not nil are told apart, and the dynamic types of an interface. The sets pass through
+// parameters and results along the call graph, and through memory by the cells of the points-to analysis. Code that
+// never runs adds nothing to any of them.
 //
 // Facts are solved when a question first needs them. They form a least fixed point, so no answer depends on the
 // order of the questions.
@@ -13,9 +14,11 @@
 package constants
 
 import (
+	"go/types"
 	"sync"
 
 	"golang.org/x/tools/go/ssa"
+	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/points"
@@ -29,6 +32,8 @@ type Analysis struct {
 	mu      sync.Mutex
 	facts   map[subject]*fact
 	strings map[string]int64
+	numbers typeutil.Map // of the types, from 1
+	types   []types.Type
 	work    []*rule
 	current *rule // it stays set if a rule panics, and then no fact can be trusted
 }

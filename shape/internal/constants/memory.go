@@ -95,8 +95,13 @@ func numbered(f *heap.Func) (vars []heap.Var) {
 
 // load reads the set of one cell of a variable or a field.
 func (a *Analysis) load(f *heap.Func, load *ssa.UnOp, offset int) set {
-	switch load.X.(type) {
+	switch addr := load.X.(type) {
 	case *ssa.Alloc, *ssa.Global, *ssa.FreeVar, *ssa.FieldAddr:
+	case *ssa.IndexAddr:
+		if _, ofSlice := addr.X.Type().Underlying().(*types.Slice); ofSlice && (types.IsInterface(load.Type()) || is(load.Type(), types.IsBoolean|types.IsInteger)) {
+			return a.listed(f, addr.X)
+		}
+		return unknown
 	default:
 		if _, ok := load.Type().Underlying().(*types.Struct); !ok {
 			return unknown

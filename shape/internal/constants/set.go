@@ -8,10 +8,10 @@ import (
 )
 
 // maxMembers is the most constants that a set tells apart.
-const maxMembers = 8
+const maxMembers = 16
 
-// A set holds numbers. False, nil and the empty string are 0, true and any other reference are 1, and the other
-// strings are numbered as they are met.
+// A set holds numbers. False, nil and the empty string are 0. Other strings, and the types of interface values, are
+// numbered as they are met. True and any other reference are 1.
 type set struct {
 	members []int64
 	unknown bool

@@ -20,12 +20,17 @@ type register struct {
 
 // value reads the set of one cell of an SSA value.
 func (a *Analysis) value(f *heap.Func, v ssa.Value, offset int) set {
+	if offset == elements {
+		return a.listed(f, v)
+	}
 	switch v := v.(type) {
 	case *ssa.Const:
 		return a.literal(v)
 	case *ssa.Alloc, *ssa.Global, *ssa.Function, *ssa.FieldAddr, *ssa.IndexAddr,
-		*ssa.MakeInterface, *ssa.MakeClosure, *ssa.MakeSlice, *ssa.MakeMap, *ssa.MakeChan:
+		*ssa.MakeClosure, *ssa.MakeSlice, *ssa.MakeMap, *ssa.MakeChan:
 		return only(1)
+	case *ssa.MakeInterface:
+		return a.dynamicType(v.X.Type())
 	case *ssa.ChangeType:
 		return a.value(f, v.X, offset)
 	case *ssa.ChangeInterface:
@@ -35,6 +40,9 @@ func (a *Analysis) value(f *heap.Func, v ssa.Value, offset int) set {
 	case *ssa.Extract:
 		if call, ok := v.Tuple.(*ssa.Call); ok {
 			return a.read(returned{f, call, part{v.Index, offset}})
+		}
+		if assert, ok := v.Tuple.(*ssa.TypeAssert); ok && v.Index == 1 {
+			return a.asserts(f, assert)
 		}
 	case *ssa.Call:
 		return a.read(returned{f, v, part{0, offset}})
