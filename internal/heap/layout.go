@@ -1,6 +1,7 @@
 package heap
 
 import (
+	"fmt"
 	"go/types"
 	"slices"
 
@@ -170,11 +171,15 @@ func leafKind(t types.Type) (kind string, pointer bool) {
 	case *types.Slice:
 		return "slice" + nameOf(t.Elem()), true
 	case *types.Map:
-		return "map", true
+		return "map" + nameOf(t.Key()) + nameOf(t.Elem()), true
 	case *types.Chan:
 		return "channel", true
 	case *types.Signature:
-		return "function", true
+		return fmt.Sprint("function ", t.Params().Len(), t.Results().Len()), true
+	case *types.Interface:
+		if t.NumMethods() > 0 {
+			return "interface " + t.Method(0).Name(), true
+		}
 	}
 	return "interface", true
 }
@@ -188,6 +193,10 @@ func nameOf(elem types.Type) string {
 		return " " + types.Typ[t.Kind()].Name()
 	case *types.Pointer:
 		return " *" + nameOf(t.Elem())
+	case *types.Slice:
+		return " []" + nameOf(t.Elem())
+	case *types.Map:
+		return " map" + nameOf(t.Key()) + nameOf(t.Elem())
 	}
 	return ""
 }

@@ -17,6 +17,7 @@ type Site struct {
 	// Standard marks the standard library's variables and what it initializes them with. Its closed
 	// packages leave those as they are, even when they are handed one.
 	Standard bool
+	Exported bool // it is a variable that other packages can name
 	// Preset marks a package variable that the linker, or code that is not seen, may give a value.
 	Preset bool
 }
@@ -71,6 +72,8 @@ type Program interface {
 	Dispatch(on *Site, call *Instr) *Func
 	// Exposed returns the functions that unanalysed code can call once it holds an object of the site.
 	Exposed(s *Site) []*Func
+	// Coarsen makes Dispatch treat reflection as code that is not analysed, and reports whether that changes anything.
+	Coarsen() bool
 	// Roots returns where execution starts.
 	Roots() Roots
 	// Linked reports whether two functions may be in one executable.

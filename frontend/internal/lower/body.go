@@ -15,6 +15,7 @@ import (
 type body struct {
 	*builder
 	origin *clone
+	given  flags
 	entry  *builder // emits before the first block's own instructions
 	phis   []*ssa.Phi
 	merges map[*ssa.Phi][]*heap.Instr
@@ -32,7 +33,7 @@ func lowerBody(b *builder, fn *ssa.Function, origin *clone, given flags) {
 	}
 	b.standard = origin != nil && origin.standard || f.Kind == heap.Standard && fn.Synthetic == "package initializer"
 	prologue, live := &heap.Block{}, liveBlocks(fn, given)
-	l := &body{builder: b, origin: origin, merges: map[*ssa.Phi][]*heap.Instr{}}
+	l := &body{builder: b, origin: origin, given: given, merges: map[*ssa.Phi][]*heap.Instr{}}
 	l.entry = &builder{prog: b.prog, fn: f, block: prologue, pos: fn.Pos()}
 	l.bindParams(fn)
 	for _, block := range fn.DomPreorder() {

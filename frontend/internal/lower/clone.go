@@ -44,7 +44,7 @@ func (l *body) callee(fn *ssa.Function, call *ssa.CallCommon) *heap.Func {
 	}
 	var given flags
 	if p.mayPrune(shared) {
-		given = flagsOf(fn, call)
+		given = l.given.passedOn(fn, call)
 	}
 	if key := [2]any{fn, given}; given.known != 0 {
 		if p.made[key] == nil {

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"go/constant"
+	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -12,16 +13,29 @@ import (
 // flags are the constants that a call gives to those of the first 64 parameters that the callee branches on.
 type flags struct{ known, set uint64 }
 
-func flagsOf(callee *ssa.Function, call *ssa.CallCommon) (f flags) {
+// passedOn returns the flags of a call in a function that has f.
+func (f flags) passedOn(callee *ssa.Function, call *ssa.CallCommon) (passed flags) {
 	for i, param := range callee.Params[:min(len(callee.Params), 64)] {
-		c, ok := call.Args[i].(*ssa.Const)
-		if ok && slices.ContainsFunc(*param.Referrers(), func(use ssa.Instruction) bool { _, ok := use.(*ssa.If); return ok }) {
-			if f.known |= 1 << i; constant.BoolVal(c.Value) {
-				f.set |= 1 << i
+		if !types.Identical(param.Type().Underlying(), types.Typ[types.Bool]) || !slices.ContainsFunc(*param.Referrers(), mayBranch) {
+			continue
+		}
+		if value, known := f.decide(call.Args[i]); known {
+			if passed.known |= 1 << i; value {
+				passed.set |= 1 << i
 			}
 		}
 	}
-	return f
+	return passed
+}
+
+func mayBranch(use ssa.Instruction) bool {
+	switch use := use.(type) {
+	case *ssa.If:
+		return true
+	case *ssa.Call:
+		return use.Call.StaticCallee() != nil
+	}
+	return false
 }
 
 // decide returns the value of a condition, if that is a constant or a flag.

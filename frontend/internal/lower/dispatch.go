@@ -107,10 +107,10 @@ var constantMethods = []string{
 // constantTarget stands for the function that a call on a part of Frozen runs, or is nil if none has the method.
 func (p *program) constantTarget(call *heap.Instr) *heap.Func {
 	act, what := heap.Act(0), ""
-	switch method := call.Method; {
+	switch method, wanted := call.Method, p.typeIn(call.Method, "as"); {
 	case method == "Err" || method == heap.Poll:
 		act, what = heap.Sync|heap.Asks, "asks whether a context is cancelled"
-	case p.wantedBy(method) != nil && !types.IsInterface(p.wantedBy(method)) && !p.isModelled(p.wantedBy(method)):
+	case wanted != nil && !types.IsInterface(wanted) && !p.isModelled(wanted):
 		return nil
 	case method == reflectOp+"new" || method == reflectOp+"make": // what is done to a new one touches no constant
 		return nil

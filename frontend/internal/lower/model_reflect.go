@@ -17,6 +17,7 @@ var reflectModels = merge(
 	}),
 	each("reflect", "PointerTo PtrTo", gives("pointerTo", 0)),
 	each("reflect", "SliceOf", gives("sliceOf", 0)),
+	each("reflect", "MapOf", gives("mapOf", 0, 1)),
 	each("reflect", "New", gives("new", 0)),
 	each("reflect", "NewAt", gives("newAt", 0, 1)),
 	each("reflect", "Zero", gives("zero", 0)),
@@ -57,7 +58,13 @@ var reflectModels = merge(
 	each(valueType, "Convert", gives("convert", 1, 0)),
 	each(valueType, "Interface", func(m *modeller) { m.results[0] = m.valueAs(m.args[0], anyType) }),
 	each(valueType, "Method MethodByName", gives("method", 0)),
-	each(valueType, "Call CallSlice", func(m *modeller) { m.returnHandles(m.reflect(m.args[0], "call", m.load(m.args[1]))) }),
+	each(valueType, "Call CallSlice", func(m *modeller) {
+		op := "call"
+		if m.byLibrary() {
+			op = "callForTemplate"
+		}
+		m.returnHandles(m.reflect(m.args[0], op, m.load(m.args[1])))
+	}),
 	each(valueType, "Recv TryRecv", gives("communicate", 0)),
 	each(valueType, "Send TrySend", applies("communicate", 0, 1)),
 	each(valueType, "Close", applies("communicate", 0)),

@@ -2,7 +2,6 @@ package lower
 
 import (
 	"go/types"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -39,14 +38,25 @@ const (
 
 // reflection holds the handles made so far.
 type reflection struct {
+	givenUp   bool // every operation is opaque
 	handles   map[*heap.Tag]handle
 	tags      map[handle]*heap.Tag
 	described map[handle]*heap.Site
-	wanted    []types.Type // by the number in an operation "as"
+	names     map[methodKey]string  // of the operations that name a type
+	named     map[string]types.Type // by their methods
 }
 
 func newReflection() reflection {
-	return reflection{handles: map[*heap.Tag]handle{}, tags: map[handle]*heap.Tag{}, described: map[handle]*heap.Site{}}
+	return reflection{
+		handles: map[*heap.Tag]handle{}, tags: map[handle]*heap.Tag{}, described: map[handle]*heap.Site{},
+		names: map[methodKey]string{}, named: map[string]types.Type{},
+	}
+}
+
+func (p *program) Coarsen() bool {
+	helps := !p.givenUp && len(p.handles) > 0
+	p.givenUp = true
+	return helps
 }
 
 func isValue(t types.Type) bool {
@@ -101,17 +111,23 @@ func (b *builder) valueAs(h value, t types.Type) value {
 		b.reflect(h, "copy")
 		return b.zero(t)
 	}
-	n := slices.IndexFunc(b.prog.wanted, func(u types.Type) bool { return b.prog.boxTag(u) == b.prog.boxTag(t) })
-	if n < 0 {
-		n, b.prog.wanted = len(b.prog.wanted), append(b.prog.wanted, t)
-	}
-	return b.try(h, reflectOp+"as"+strconv.Itoa(n), t)
+	return b.try(h, reflectOp+b.prog.naming("as", t), t)
 }
 
-// wantedBy returns the type that a method asks a handle for, or nil.
-func (p *program) wantedBy(method string) types.Type {
-	if n, err := strconv.Atoi(strings.TrimPrefix(method, reflectOp+"as")); err == nil {
-		return p.wanted[n]
+// naming returns an operation that has a type in its name.
+func (p *program) naming(op string, t types.Type) string {
+	key := methodKey{p.boxTag(t), op}
+	if p.names[key] == "" {
+		p.names[key] = op + " " + strconv.Itoa(len(p.names))
+		p.named[reflectOp+p.names[key]] = t
+	}
+	return p.names[key]
+}
+
+// typeIn returns the type that a method names, if it is that operation, and else nil.
+func (p *program) typeIn(method, op string) types.Type {
+	if strings.HasPrefix(method, reflectOp+op+" ") {
+		return p.named[method]
 	}
 	return nil
 }
@@ -131,7 +147,7 @@ func conversion(h handle, wanted types.Type) string {
 		return "load"
 	case toInterface && types.Implements(t, iface):
 		return "box"
-	case toInterface || types.IsInterface(t):
+	case toInterface || types.IsInterface(t) || isUnsafePointer(t) != isUnsafePointer(wanted):
 		return ""
 	case fromSlice && toArray && types.ConvertibleTo(t, wanted):
 		return "elements"
@@ -161,12 +177,21 @@ func (b *builder) describePointerTo(t types.Type) value {
 
 // reflects returns the function that a call runs on a handle, or nil if it does nothing.
 func (p *program) reflects(h handle, call *heap.Instr) *heap.Func {
+	if p.givenUp {
+		return p.untyped(heap.Immutable, call, func(b *builder, self value, args []value) value {
+			for _, v := range append(args, self) {
+				b.escape(v, "is passed to package reflect")
+			}
+			b.perform(heap.Opaque|heap.Goexit, "uses reflection on more types than parc can follow")
+			return b.world(anyType)
+		})
+	}
 	op, isOp := strings.CutPrefix(call.Method, reflectOp)
 	own := h
 	if role, isNew := map[handleRole]handleRole{newAddress: address, newPlace: place}[h.role]; isNew {
 		h.role = role
 	}
-	if wanted := p.wantedBy(call.Method); wanted != nil {
+	if wanted := p.typeIn(call.Method, "as"); wanted != nil {
 		op = conversion(h, wanted)
 	}
 	var emit func(reflector) value
@@ -175,15 +200,20 @@ func (p *program) reflects(h handle, call *heap.Instr) *heap.Func {
 		return p.typeMethod(h.of.Type, call)
 	case op == heap.Format || op == inspect:
 		return p.walker(p.tags[own], op)
+	case p.typeIn(call.Method, "mapFrom") != nil && h.role == described:
+		key := p.typeIn(call.Method, "mapFrom")
+		emit = func(r reflector) value { return r.describe(types.NewMap(key, r.typ)) }
 	case h.role == described:
 		emit = typeOperation(op, h.of.Type)
 	case h.role == boxed:
 		emit = boxOperation(op, h.of.Type)
 	case own.role == newAddress && op == "elem":
 		emit = func(r reflector) value { return r.handleAt(r.addr, r.typ, newPlace) }
+	case own.role == newPlace && op == "index":
+		h.role, emit = newPlace, placeOperation(op, h.of.Type)
 	case h.role == address:
 		emit = addressOperation(op, h.of.Type)
-	case isOp && (h.role == place || !changesValue(call.Method) && op != "method" && op != "call" && op != "addr"):
+	case isOp && (h.role == place || !changesValue(call.Method) && op != "method" && !strings.HasPrefix(op, "call") && op != "addr"):
 		emit = placeOperation(op, h.of.Type)
 	}
 	if emit == nil {

@@ -19,7 +19,7 @@ func typeOperation(op string, t types.Type) func(reflector) value {
 	case "make":
 		switch u.(type) {
 		case *types.Slice, *types.Map, *types.Chan:
-			return func(r reflector) value { return r.handleOf(r.make(t), place) }
+			return func(r reflector) value { return r.handleOf(r.make(t), newPlace) }
 		}
 	case "convert":
 		return func(r reflector) value {
@@ -32,6 +32,10 @@ func typeOperation(op string, t types.Type) func(reflector) value {
 		}
 	case "pointerTo":
 		return func(r reflector) value { return r.describePointerTo(t) }
+	case "mapOf":
+		if types.Comparable(t) {
+			return func(r reflector) value { return r.reflect(r.x, r.prog.naming("mapFrom", t)) }
+		}
 	case "sliceOf":
 		if slice, ok := t.(*types.Slice); ok && !isNamed(slice.Elem()) { // so that the types are finite
 			return reflector.unknown
@@ -90,7 +94,7 @@ func (p *program) partsOf(t types.Type, method string) (parts []types.Type) {
 			parts = append(parts, m.Key())
 		}
 	case "Field", "FieldByIndex", "FieldByName":
-		parts = fieldTypes(nil, u, method)
+		parts = p.fieldTypes(nil, u, method)
 	case "In":
 		if sig != nil {
 			parts = paramTypes(sig)
@@ -114,12 +118,14 @@ func (p *program) partsOf(t types.Type, method string) (parts []types.Type) {
 	return parts
 }
 
-// fieldTypes adds the types of the fields that a method of reflect.Type can get to from a struct.
-func fieldTypes(found []types.Type, t types.Type, method string) []types.Type {
+// fieldTypes adds the types of the fields that a method of reflect.Type can get to from a struct. It leaves out those
+// that the standard library hides, as no value of one could be put to any use.
+func (p *program) fieldTypes(found []types.Type, t types.Type, method string) []types.Type {
 	s, ok := t.Underlying().(*types.Struct)
 	for i := 0; ok && !isValue(s) && i < s.NumFields(); i++ {
 		f := s.Field(i)
-		if slices.ContainsFunc(found, func(t types.Type) bool { return types.Identical(t, f.Type()) }) {
+		hidden := !f.Exported() && !f.Embedded() && p.packages[f.Pkg()] != nil && p.packages[f.Pkg()].Standard
+		if hidden || slices.ContainsFunc(found, func(t types.Type) bool { return types.Identical(t, f.Type()) }) {
 			continue
 		}
 		if found = append(found, f.Type()); method != "Field" {
@@ -127,7 +133,7 @@ func fieldTypes(found []types.Type, t types.Type, method string) []types.Type {
 			if pointer, ok := inner.Underlying().(*types.Pointer); ok {
 				inner = pointer.Elem()
 			}
-			found = fieldTypes(found, inner, method)
+			found = p.fieldTypes(found, inner, method)
 		}
 	}
 	return found

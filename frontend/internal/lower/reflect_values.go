@@ -280,7 +280,7 @@ func functionOperation(op string, t *types.Signature) func(reflector) value {
 	switch {
 	case op == "iterate" && t.Params().Len() == 1 && t.Results().Len() == 0:
 		return reflector.unknown
-	case op != "call":
+	case op != "call" && op != "callForTemplate":
 		return nil
 	}
 	return func(r reflector) value {
@@ -295,7 +295,11 @@ func functionOperation(op string, t *types.Signature) func(reflector) value {
 		}
 		all, _ := r.invoke(r.value(), "", t.Results(), args...)
 		for i := range t.Results().Len() {
-			results = append(results, r.handleOf(r.part(all, i, t.Results().At(i).Type()), place))
+			if result := r.part(all, i, t.Results().At(i).Type()); op == "callForTemplate" && i == 1 && types.Identical(result.typ, errorType) {
+				r.throw(result) // a template treats an error like a panic, and it must not be taken for data
+			} else {
+				results = append(results, r.handleOf(result, place))
+			}
 		}
 		return r.anyOf(results)
 	}

@@ -96,6 +96,7 @@ func (p *program) globalSite(g *ssa.Global) *heap.Site {
 		site := p.newSite(heap.Global, p.layouts.Contents(g.Type()), g.Pos())
 		site.Name, site.Standard = g.Name(), pkg.Standard && !slices.Contains(registries, g.String())
 		site.Preset = p.isPreset(g, pkg)
+		site.Exported = token.IsExported(g.Name()) && !strings.Contains(pkg.Listed.PkgPath, "internal")
 		if p.statics[g] = site; pkg.Standard {
 			site.Name = pkg.Name + "." + g.Name()
 		}

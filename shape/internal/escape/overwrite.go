@@ -17,41 +17,50 @@ type overwrites struct {
 	pending map[int][]func() // by cell, the loads that wait for it to be among them
 }
 
-func (s *solver) noteOverwrite(r ref) {
-	if s.stores[r] {
+func newOverwrites() *overwrites { return &overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}} }
+
+// noteOverwrite records a store through an outside node. Those that fill the standard library's caches are kept apart.
+func (s *solver) noteOverwrite(fr *frame, st *step, r ref) {
+	o := s.overwritten
+	if fr.privacy == ofLibrary && fr.hides(st) || s.isCached(st, r.node) {
+		o = s.filled
+	}
+	if o.stores[r] {
 		return
 	}
-	s.stores[r] = true
+	o.stores[r] = true
 	s.Watch(r.node.places, func(cell int) {
-		cell, ok := s.points.Moved(cell, r.offset)
-		if !ok {
-			return
+		last, ok := s.points.Moved(cell, r.offset)
+		if cell = last; ok && s.points.IsAnywhere(last) {
+			cell = s.points.Base(s.points.Site(last))
 		}
-		if s.points.IsAnywhere(cell) {
-			for own := s.points.Base(s.points.Site(cell)); own < cell; own++ {
-				s.overwrite(own)
+		for ; ok && cell <= last; cell++ {
+			o.written = o.written.With(cell)
+			for _, load := range o.pending[cell] {
+				s.Later(load)
 			}
+			delete(o.pending, cell)
 		}
-		s.overwrite(cell)
 	})
 }
 
-func (s *solver) overwrite(cell int) {
-	s.written = s.written.With(cell)
-	for _, load := range s.pending[cell] {
-		s.Later(load)
+// whenOverwritten calls load once it is possible that a cell of an inside node is set other than through that. It passes
+// the root of what may be found there, if that is the caches.
+func (s *solver) whenOverwritten(r ref, load func(root *node)) {
+	site, pts := r.node.Site, s.points
+	if pts.GivenAway(site) || len(pts.Entries) > 0 && (pts.Passed(site) || pts.BelowGlobal(site)) || r.offset == heap.Anywhere {
+		load(nil)
+		return
 	}
-	delete(s.pending, cell)
+	cell := pts.Base(site) + r.offset
+	s.overwritten.when(cell, func() { load(nil) })
+	s.filled.when(cell, func() { load(s.caches()) })
 }
 
-// whenOverwritten calls load once it is possible that a cell of an inside node is set other than through that.
-func (s *solver) whenOverwritten(r ref, load func()) {
-	site, pts := r.node.Site, s.points
-	cell := pts.Base(site) + r.offset
-	shared := pts.GivenAway(site) || len(pts.Entries) > 0 && (pts.Passed(site) || pts.BelowGlobal(site))
-	if shared || r.offset == heap.Anywhere || s.written.Has(cell) {
-		load()
+func (o *overwrites) when(cell int, f func()) {
+	if o.written.Has(cell) {
+		f()
 	} else {
-		s.pending[cell] = append(s.pending[cell], load)
+		o.pending[cell] = append(o.pending[cell], f)
 	}
 }

@@ -39,7 +39,7 @@ func (a *Analysis) Effects(region *effect.Region) (*effect.Set, error) {
 		region.Meter.Reserve(limit)
 		s, before := a.newSolver(region), a.Spent
 		s.detail, s.contexts = d, map[any]*context{}
-		s.overwrites = overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
+		s.overwritten, s.filled = newOverwrites(), newOverwrites()
 		root := s.regionFrame()
 		solved := s.Solve(limit)
 		region.Meter.Charge(s.Steps + a.Spent - before) // with the summaries that it has needed

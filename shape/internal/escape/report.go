@@ -49,7 +49,7 @@ func (s *solver) reportAccesses(set *effect.Set) {
 			if slices.Contains(fr.params, st.Addr) && fr.callers[0].context == nil {
 				k.operandOf = fr
 			}
-			if !r.node.escaped || r.node.context == fr.context && fr.deep || seen[k] {
+			if !r.node.escaped || fr.deep && r.node.context == fr.context && (r.node.Fresh || s.isCached(st, r.node)) || seen[k] {
 				return
 			}
 			seen[k] = true
@@ -74,6 +74,12 @@ func (s *solver) reportAccesses(set *effect.Set) {
 			set.Events = append(set.Events, &effect.Event{Act: heap.System, What: "writes memory that may be mapped to a file", Top: top, At: a.At})
 		}
 	})
+}
+
+// isCached reports whether a step is a write of the standard library to what it has just got from its own caches. It
+// makes none but under a lock, or it would race with itself.
+func (s *solver) isCached(st *step, n *node) bool {
+	return st.Op == heap.Store && st.at == nil && st.Class.Kind != heap.Synchronizer && n.branch != nil && n.branch.Site != nil && n.branch.Site.Kind == heap.Frozen
 }
 
 // reportEvents lists the acts. To depend on the environment is none, unless that may change meanwhile. Nor is it

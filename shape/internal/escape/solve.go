@@ -24,7 +24,7 @@ type solver struct {
 	// For a region:
 	region *effect.Region
 	detail
-	overwrites
+	overwritten, filled *overwrites
 }
 
 func (a *Analysis) newSolver(region *effect.Region) *solver {
@@ -66,7 +66,7 @@ func (s *solver) constrain(fr *frame, st *step) {
 		if st.Src != 0 {
 			s.each(addr, st.Offset, func(r ref) {
 				if s.store(r, st.Class, src); s.region != nil && r.node.kind != inside {
-					s.noteOverwrite(r)
+					s.noteOverwrite(fr, st, r)
 				}
 			})
 		}
@@ -134,14 +134,14 @@ func (s *solver) load(fr *frame, st *step, from ref) {
 	} else {
 		s.Flow(c.held, dst)
 	}
-	switch outside := func() { s.loadOutside(fr, st, from) }; {
+	switch outside := func(root *node) { s.loadOutside(fr, st, from, root) }; {
 	case n.kind != inside:
-		outside()
+		outside(nil)
 	case n.Site.Kind == heap.Immutable:
 	case s.region != nil:
 		n.whenEscaped(func() { s.whenOverwritten(from, outside) })
 	default:
-		n.whenEscaped(outside)
+		n.whenEscaped(func() { outside(nil) })
 	}
 }
 
@@ -155,10 +155,10 @@ func (n *node) whenEscaped(f func()) {
 
 // loadOutside gives a load what other code may have stored. Deep in a region, that is nothing until the
 // whole-program analysis knows of something.
-func (s *solver) loadOutside(fr *frame, st *step, from ref) {
+func (s *solver) loadOutside(fr *frame, st *step, from ref, root *node) {
 	var n *node
 	connect := func() bool {
-		n = s.loadNode(fr, st, from)
+		n = s.loadNode(fr, st, from, root)
 		s.found(fr, n, fr.of(st.Dst))
 		return s.link(n, edge{from.node, from.offset, st.Class})
 	}
@@ -181,11 +181,12 @@ func (s *solver) loadOutside(fr *frame, st *step, from ref) {
 // loadNode names the objects that a load finds. Near the top of a region there is one node for each load,
 // as in the paper. A summary has one for each first and last field of a path, and the code deep in a region
 // one for each last field below a root, so that they stay few however much code there is.
-func (s *solver) loadNode(fr *frame, st *step, from ref) *node {
+func (s *solver) loadNode(fr *frame, st *step, from ref, root *node) *node {
 	key := nodeKey{kind: loaded, detail: from.node.branch, offset: from.offset, class: st.Class}
 	switch {
 	case fr.deep:
-		key.owner, key.detail = fr.context, s.rootOf(from.node)
+		root = cmp.Or(root, s.rootOf(from.node))
+		key.owner, key.detail = fr.context, root
 	case s.region != nil:
 		key = nodeKey{kind: loaded, owner: fr, offset: int(st.Dst)}
 	case from.node.branch == nil:
@@ -195,7 +196,7 @@ func (s *solver) loadNode(fr *frame, st *step, from ref) *node {
 	switch {
 	case !made:
 	case fr.deep:
-		n.branch = s.rootOf(from.node)
+		n.branch, n.context = root, fr.context
 	case s.region != nil:
 		n.frame, n.load = fr, st
 	default:
@@ -204,12 +205,14 @@ func (s *solver) loadNode(fr *frame, st *step, from ref) *node {
 	return n
 }
 
-// rootOf returns the node that the deep code has got to another from. Package variables and what others have
-// stored in new objects count as one root, and at the coarsest all do.
+// rootOf returns the node that the deep code has got to another from. The standard library's private variables count
+// as one root. So do all other variables and what others have stored in new objects, and at the coarsest all the rest.
 func (s *solver) rootOf(n *node) *node {
 	switch {
 	case n.branch != nil:
 		return n.branch
+	case n.kind == static && n.Site.Standard && !n.Site.Exported, n.kind == inside && n.privacy == ofLibrary:
+		return s.caches()
 	case n.Site != nil || s.oneRoot:
 		return s.staticNode(s.points.Prog.Roots().World)
 	case n.kind == narrowed || n.frame != nil && n.frame.context != nil:
@@ -245,6 +248,9 @@ func (s *solver) narrowed(fr *frame, n *node, tag *heap.Tag) *node {
 		key.owner = [2]any{fr.context, branch}
 	}
 	child, _ := s.node(key)
+	if fr.deep {
+		child.context = fr.context
+	}
 	if child.tag, child.branch = tag, branch; s.link(child, edge{from: n}) && s.region != nil {
 		s.Watch(n.places, func(cell int) {
 			if s.points.Receiver(cell).Admits(tag) {
@@ -254,3 +260,6 @@ func (s *solver) narrowed(fr *frame, n *node, tag *heap.Tag) *node {
 	}
 	return child
 }
+
+// caches returns the root of what the standard library keeps to itself.
+func (s *solver) caches() *node { return s.staticNode(s.points.Prog.Roots().Frozen) }

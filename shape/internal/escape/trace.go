@@ -36,7 +36,7 @@ type Reference struct {
 func (a *Analysis) Trace(calls []*heap.Instr, callee *heap.Func, limit int) *Trace {
 	s := a.newSolver(&effect.Region{})
 	s.detail = detail{copied: details[0].copied, contexts: map[any]*context{}}
-	s.overwrites = overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
+	s.overwritten, s.filled = newOverwrites(), newOverwrites()
 	t := &Trace{solver: s}
 	for _, call := range calls {
 		t.follow(call.Func, calls)

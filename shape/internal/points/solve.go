@@ -18,11 +18,12 @@ import (
 	"github.com/parc/parc/shape/internal/subset"
 )
 
-// maxSteps bounds the analysis, well above what programs of 300,000 lines need.
-const maxSteps = 600_000_000
+// Bounds on the analysis. Past the first it starts again without following reflection. Programs of
+// 300,000 lines need a small part of that.
+const fineSteps, maxSteps = 30_000_000, 200_000_000
 
 // ErrBudget reports a program too large to analyse.
-var ErrBudget = errors.New("the points-to analysis passed its limit of 600 million steps")
+var ErrBudget = errors.New("the points-to analysis passed its limit of 200 million steps")
 
 // A function is the analysis's state for one reachable function.
 type function struct {
@@ -95,6 +96,20 @@ type solver struct {
 
 // Analyse solves the program.
 func Analyse(prog heap.Program) (*Result, error) {
+	s := newSolver(prog)
+	if !s.graph.Solve(fineSteps) && prog.Coarsen() {
+		s = newSolver(prog)
+	}
+	if !s.graph.Solve(maxSteps) {
+		return nil, ErrBudget
+	}
+	s.keep()
+	s.makeIndex()
+	s.findSharing()
+	return s.Result, nil
+}
+
+func newSolver(prog heap.Program) *solver {
 	r := &Result{
 		Prog: prog, funcs: map[*heap.Func]*function{}, bases: map[*heap.Site]int{}, targets: map[*heap.Instr][]*heap.Func{},
 		escaped: map[*heap.Site]*heap.Instr{}, punned: map[*heap.Site]*heap.Instr{}, puns: map[*heap.Instr]bool{},
@@ -111,13 +126,7 @@ func Analyse(prog heap.Program) (*Result, error) {
 		s.reach(f)
 	}
 	s.reach(roots.Exports)
-	if !s.graph.Solve(maxSteps) {
-		return nil, ErrBudget
-	}
-	s.keep()
-	r.makeIndex()
-	r.findSharing()
-	return r, nil
+	return s
 }
 
 // keep moves the sets out of the graph.
