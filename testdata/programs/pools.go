@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
@@ -135,11 +136,24 @@ func cleared(n int) int {
 	if b == nil {
 		b = new(strings.Builder)
 	}
+	defer func() {
+		b.Reset()
+		builders.Put(b)
+	}()
 	b.WriteString(strconv.Itoa(spin(n)))
-	text := b.String()
-	b.Reset()
-	builders.Put(b)
-	return len(text)
+	return len(b.String())
+}
+
+var writers = sync.Pool{New: func() any { return bufio.NewWriter(nil) }}
+
+func redirected(n int) int {
+	var out bytes.Buffer
+	w := writers.Get().(*bufio.Writer)
+	defer writers.Put(w)
+	w.Reset(&out)
+	fmt.Fprint(w, spin(n))
+	w.Flush()
+	return out.Len()
 }
 
 type pool[T any] struct{ inner sync.Pool }
@@ -199,7 +213,7 @@ func main() {
 	}
 	//par:task // want static !tail
 	for i := range out {
-		out[i] += cleared(i)
+		out[i] += cleared(i) + redirected(i)
 	}
 	//par:task // want static !tail
 	for i := range out {

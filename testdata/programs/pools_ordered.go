@@ -223,6 +223,21 @@ func clearedTooSoon(n int) int {
 	return spin(n)
 }
 
+var clearedAnotherPool = sync.Pool{New: func() any { return &item{} }}
+
+func clearedAnother(n int) int {
+	it, other := clearedAnotherPool.Get().(*item), &item{}
+	defer func() {
+		first := it
+		it = other
+		first.dst = nil
+		clearedAnotherPool.Put(it)
+	}()
+	fill(it.dst, n)
+	other.dst = shared
+	return spin(n)
+}
+
 var staleCallbackPool = sync.Pool{New: func() any { return &item{work: make([]int, 4)} }}
 
 func staleCallback(n int) int {
@@ -347,6 +362,10 @@ func main() {
 	//par:task // want ordered
 	for i := range out {
 		out[i] += clearedTooSoon(i)
+	}
+	//par:task // want ordered
+	for i := range out {
+		out[i] += clearedAnother(i)
 	}
 	//par:task // want ordered
 	for i := range out {

@@ -104,11 +104,17 @@ func (a *Analysis) binary(f *heap.Func, v *ssa.BinOp) set {
 		c, ok := v.(*ssa.Const)
 		return ok && c.IsNil()
 	}
-	if !is(v.X.Type(), types.IsBoolean|types.IsInteger|types.IsString) && !isNil(v.X) && !isNil(v.Y) {
+	exact := is(v.X.Type(), types.IsBoolean|types.IsInteger|types.IsString) || isNil(v.X) || isNil(v.Y)
+	if !exact && !types.IsInterface(v.X.Type()) {
 		return unknown
 	}
 	return a.value(f, v.X, 0).apply(func(x int64) set {
-		return a.value(f, v.Y, 0).apply(func(y int64) set { return compute(v.Op, x, y, v.X.Type()) })
+		return a.value(f, v.Y, 0).apply(func(y int64) set {
+			if !exact && x == y { // only their types are the same
+				return unknown
+			}
+			return compute(v.Op, x, y, v.X.Type())
+		})
 	})
 }
 

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"golang.org/x/tools/go/ssa"
+
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/subset"
 )
@@ -112,15 +114,17 @@ func (s *search) sets(act *activation, b *heap.Block, index int, known aliases) 
 				delete(known, v)
 			}
 		}
-		_, lost := used[in.Src]
+		stored, lost := used[in.Src]
 		switch at := used[in.Addr]; {
 		case in.Op == heap.Return:
-			return act.returns(used, in.Args)
+			return !s.constants.Runs(in) || act.returns(used, in.Args)
 		case len(used) == 0 || in.Op == heap.Phi:
 		case in.Op == heap.Narrow:
 			known[in.Dst] = inBox
 		case in.Op == heap.Copy && len(in.Args) == 1 && in.View == nil && in.Offset != heap.Anywhere:
 			known[in.Dst] = used[in.Args[0]] + in.Offset
+		case in.Op == heap.Store && lost && stored == 0 && boxesPointer(in):
+			known[in.Addr] = inBox
 		case in.Op == heap.Load && at == inBox:
 			known[in.Dst] = 0
 		case (in.Op == heap.Load || in.Op == heap.Store) && !lost && in.Offset != heap.Anywhere:
@@ -153,6 +157,14 @@ func (s *search) sets(act *activation, b *heap.Block, index int, known aliases) 
 		act.seen[key] = true
 		return seen || s.sets(act, next, 0, after)
 	})
+}
+
+func boxesPointer(in *heap.Instr) bool {
+	box, ok := in.SSA.(*ssa.MakeInterface)
+	if ok {
+		_, ok = box.X.Type().Underlying().(*types.Pointer)
+	}
+	return ok
 }
 
 func (s *search) setsInCall(act *activation, call *heap.Instr, known aliases, returns func(aliases, []heap.Var) bool) bool {
@@ -199,10 +211,12 @@ func (s *search) clearedAt(call *heap.Instr, pointer heap.Var, depth int) bool {
 
 // clears looks for the last of some instructions that may set the field. The pointer is to a place in the item, or is 0.
 func (s *search) clears(instrs []*heap.Instr, pointer heap.Var, at, depth int) (cleared, decided bool) {
-	for _, in := range slices.Backward(instrs) {
+	for i, in := range slices.Backward(instrs) {
 		switch {
 		case slices.Contains(slices.Collect(in.Defs), pointer):
-			return false, true
+			if pointer = s.loadedBefore(in, instrs[:i]); pointer == 0 {
+				return false, true
+			}
 		case in.Op == heap.Store && in.Src == 0:
 			if offset, ok := offsetFrom(in.Func, pointer, in.Addr); ok && in.Pointer && at+offset+in.Offset == s.offset {
 				return true, true
@@ -229,6 +243,19 @@ func (s *search) clears(instrs []*heap.Instr, pointer heap.Var, at, depth int) (
 		}
 	}
 	return false, false
+}
+
+// loadedBefore returns the variable into which the same value as a load's has been loaded earlier, or 0.
+func (s *search) loadedBefore(load *heap.Instr, earlier []*heap.Instr) heap.Var {
+	for i, in := range slices.Backward(earlier) {
+		if load.Class.Holder == heap.Variable && in.Op == heap.Load && in.Addr == load.Addr {
+			variable := &search{family: s.family, class: load.Class}
+			if _, changes := variable.clears(earlier[i+1:], 0, 0, 0); !changes {
+				return in.Dst
+			}
+		}
+	}
+	return 0
 }
 
 func (s *search) mayBeField(store *heap.Instr) bool {
