@@ -79,10 +79,26 @@ type stopped struct{}
 
 //go:noinline
 func poll() {
-	if b := current(); b.cancelled() {
+	if b := current(); b.cancelled() && !underOnce() {
 		panic(stopped{})
 	}
 	runtime.Gosched() // so that the tasks that must stop get to run
+}
+
+// underOnce reports whether the calling task runs the function of a sync.Once. If it were stopped there, the Once
+// would count as done, and others would go on with half of what it builds.
+func underOnce() bool {
+	calls := make([]uintptr, 64)
+	count := runtime.Callers(0, calls)
+	for ; count == len(calls); count = runtime.Callers(0, calls) {
+		calls = make([]uintptr, 4*len(calls))
+	}
+	for frames := runtime.CallersFrames(calls[:count]); ; {
+		frame, more := frames.Next()
+		if frame.Function == "sync.(*Once).Do" || !more {
+			return frame.Function == "sync.(*Once).Do"
+		}
+	}
 }
 
 func (b *batch) cancelled() bool {

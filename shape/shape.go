@@ -19,6 +19,7 @@ import (
 	"github.com/parc/parc/shape/internal/points"
 	"github.com/parc/parc/shape/internal/reach"
 	"github.com/parc/parc/shape/internal/ssg"
+	"github.com/parc/parc/shape/internal/state"
 )
 
 // Analyse runs the whole-program analysis. Each call of the result gives facts for one goroutine, whose
@@ -30,9 +31,13 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 	}
 	parallel := mhp.Analyse(pts)
 	proven := refinements(prog, pts)
+	catalog := state.NewCatalog(prog, pts)
 	return func() effect.Facts {
 		summaries := escape.New(pts, proven...)
-		return &facts{prog: prog, Result: pts, Analysis: summaries, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}}
+		memos := catalog.For(func(assumed escape.Refinement) *escape.Analysis {
+			return escape.New(pts, append([]escape.Refinement{assumed}, proven...)...)
+		})
+		return &facts{prog: prog, Result: pts, Analysis: summaries, memos: memos, threads: parallel.For(summaries), ages: map[*heap.Func]*ages{}}
 	}, nil
 }
 
@@ -40,6 +45,7 @@ type facts struct {
 	*points.Result
 	*escape.Analysis
 	prog    *source.Program
+	memos   *state.Analysis
 	threads *mhp.Threads
 	ages    map[*heap.Func]*ages
 
@@ -62,6 +68,14 @@ func (f *facts) Instances() []*heap.Func {
 		}
 	}
 	return found
+}
+
+func (f *facts) Effects(region *effect.Region) (*effect.Set, error) {
+	set, err := f.Analysis.Effects(region)
+	if err != nil {
+		return nil, err
+	}
+	return f.memos.WithoutMemos(set), nil
 }
 
 func (f *facts) Callees(call *heap.Instr) []*heap.Func { return f.Targets(call) }
