@@ -131,6 +131,9 @@ func (l *Listing) parse(fset *token.FileSet, open map[*Listed]bool, known declar
 				problems.List = append(problems.List, source.Problem{Pos: list[0].Pos, Message: "syntax error: " + list[0].Msg})
 			} else if err != nil {
 				return nil, err
+			} else if pkg.Standard {
+				abridge(file.AST)
+				file.Text = nil
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package escape
 
 import (
+	"fmt"
 	"go/types"
 	"slices"
 	"strings"
@@ -150,19 +151,11 @@ func TestEffects(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var got []string
-		for _, a := range set.Accesses {
-			if a.Write && !a.Object.Fresh {
-				for _, root := range rootsOf(set.Region.Func, a.Object, map[*effect.Object]bool{}) {
-					got = append(got, root+"."+a.Class.Holder)
-				}
-			}
-		}
-		slices.Sort(got)
+		got := sharedWrites(set)
 		line := prog.Fset.Position(task.Stmt.Pos()).Line
 		_, remark, _ := strings.Cut(lines[line-2], "task //")
-		if want := strings.Fields(remark); !slices.Equal(slices.Compact(got), want) {
-			t.Errorf("line %d writes %v, want %v", line, slices.Compact(got), want)
+		if want := strings.Fields(remark); !slices.Equal(got, want) {
+			t.Errorf("line %d writes %v, want %v", line, got, want)
 		}
 		if len(set.Events) > 0 {
 			t.Errorf("line %d %s", line, set.Events[0].What)
@@ -212,4 +205,63 @@ func TestSummaryIsMadeOnce(t *testing.T) {
 	if i := slices.IndexFunc(summary.steps, func(st *step) bool { return st.Op != heap.Return }); i >= 0 {
 		t.Errorf("a function whose objects are all captured has a summary with op %d", summary.steps[i].Op)
 	}
+}
+
+// tangle returns a program whose task runs a ring of functions, too large for a summary, on a node of its own that
+// points to a shared one. The last of them has one more statement.
+func tangle(last string) string {
+	const size = 120
+	var b strings.Builder
+	b.WriteString("package main\ntype node struct{ left, right, shared *node; x int }\n")
+	for i := range size {
+		fmt.Fprintf(&b, "func f%d(n *node, d int) *node { if d > 0 { n.left = f%d(&node{right: n, shared: n.shared}, d-1); n.left.right.x = n.shared.x }; ", i, (i+1)%size)
+		if i == size-1 {
+			b.WriteString(last)
+		}
+		b.WriteString("; return n }\n")
+	}
+	b.WriteString("var kept [4]*node\nfunc run(a *node) {\n//par:task\nkept[1] = f0(&node{shared: a}, 500)\n}\nfunc main() { run(&node{}) }\n")
+	return b.String()
+}
+
+func TestPastTheBoundIsCoarserAndTrue(t *testing.T) {
+	for last, want := range map[string][]string{"": {"kept.[]"}, "n.right.shared.x++": {"a.x", "kept.[]"}} {
+		prog := loadtest.Load(t, tangle(last))
+		pts, err := points.Analyse(prog.Heap)
+		if err != nil {
+			t.Fatal(err)
+		}
+		analysis := New(pts)
+		set, err := analysis.Effects(loadtest.Region(pts.Funcs, prog.Tasks[0].Stmt))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := sharedWrites(set); !slices.Equal(got, want) {
+			t.Errorf("with %q it writes %v, want %v", last, got, want)
+		}
+		unbounded := 0
+		for f, summary := range analysis.summaries {
+			if summary == nil {
+				unbounded++
+			} else if len(summary.steps) > maxSummary {
+				t.Errorf("the summary of %s has %d steps", f.Name, len(summary.steps))
+			}
+		}
+		if unbounded == 0 {
+			t.Error("no function passed the bound")
+		}
+	}
+}
+
+// sharedWrites lists the fields that a region writes outside its own new objects.
+func sharedWrites(set *effect.Set) (found []string) {
+	for _, a := range set.Accesses {
+		if a.Write && !a.Object.Fresh {
+			for _, root := range rootsOf(set.Region.Func, a.Object, map[*effect.Object]bool{}) {
+				found = append(found, root+"."+a.Class.Holder)
+			}
+		}
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
 }
