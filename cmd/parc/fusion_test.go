@@ -34,7 +34,7 @@ func TestFusedArithmetic(t *testing.T) {
 }
 
 func checkFusion(t *testing.T, emulator string) {
-	for _, name := range []string{"boundaries", "hidden", "regrown"} {
+	for _, name := range []string{"boundaries", "hidden", "loads", "regrown"} {
 		t.Run(name, func(t *testing.T) {
 			p := newProgram(t, readFusionProgram(t, name))
 			p.checkVerdicts()

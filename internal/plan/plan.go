@@ -65,8 +65,9 @@ type Region struct {
 	Checks   []Guard      // made once; if one fails, the original code runs
 
 	// On targets that fuse products with sums, these keep the rounding of the original.
-	Constants []Binding  // outer variables that each closure declares again, with their known values
-	Pinned    []ast.Expr // operands that must not be loaded straight from memory
+	Constants  []Binding    // outer variables that each closure declares again, with their known values
+	Pinned     []ast.Expr   // operands that must not be loaded straight from memory
+	PinnedVars []*types.Var // nor must these, when they come out of a record
 
 	Polls []ast.Node      // loops, gotos and recursive functions where a stopped task must notice
 	Holds []*ast.ExprStmt // output that a body holds back until its turn

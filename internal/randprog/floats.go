@@ -9,7 +9,8 @@ import (
 // The sums are many and short, since a long one rounds a difference away.
 func (g *generator) floats(scope) string {
 	g.declare("const debug = false")
-	g.declare("func sample(i int) float64 { return float64(churn(uint64(i))>>11+1) / (1 << 50) }")
+	g.declare("%sfunc sample(i int) float64 { return float64(churn(uint64(i))>>11+1) / %s }", // by a power of two it is an exact product
+		g.oneOf("", "", "//go:noinline\n"), g.oneOf("(1 << 50)", "1e15"))
 	g.declare("func apply(f func(float64) float64, x float64) float64 { return f(x) }")
 	g.declare("func square(x float64) float64 { return x * x }")
 	g.declare("func times[F ~float32 | ~float64](x, y F) F { return x * y }")
@@ -28,6 +29,8 @@ func (g *generator) floats(scope) string {
 		{"float32", "r := float32(«f») * float32(y)\nsum += r"}, {"float32", "sum += times(float32(«f»), float32(x))"},
 		{"vec", "sum.add(vec{x, «f»}.scale(0.3))"}, {"vec", "sum = sum.plus(vec{«f», y}.scale(x))"}, {"vec", "u := vec{x, y}.scale(«f»)\nsum.add(u)"},
 		{"[2]float64", "sum[i%2] += «f»"}, {"[2]float64", "r := [2]float64{«f», x * y}\nsum[0] += r[0]\nsum[1] += r[1]"},
+		{"float64", "sum += «f» * xs[i-first]"}, {"float64", "w := xs[i-first]\nsum += «f» * w"}, {"float64", "xs[i-first] += x * «f»"},
+		{"float64", "ys[i-first] += x * xs[i-first]"}, {"float64", "ys[i-first] = xs[i-first] + «f»"},
 		{"complex128", "sum += complex(«f», x*y)"}, {"complex128", "z := complex(x, y) * complex(«f», 0.3)\nsum += z"},
 	})
 	before, head := "", ""
@@ -38,6 +41,10 @@ func (g *generator) floats(scope) string {
 	loop := lines(task+"for i := first; i < first+n; i++ {", "x, y := sample(i), sample(-i)", head, splice(form.stmt, "f", term), "_, _ = x, y", "}")
 	if g.chance(10) {
 		loop = lines("i := first", "x, y := sample(i), sample(-i)", task+"part := "+term+" * sample(i+1)", "x = sample(i+2) + part", splice(form.stmt, "f", "x"), "_ = y")
+	}
+	if strings.Contains(form.stmt, "xs[") { // on amd64 a load may be merged with a sum, which is then not fused
+		before = lines(before, "xs, ys := make([]float64, n), make([]float64, n)", "for i := range xs {\nxs[i], ys[i] = sample(first+i+n), sample(first-i-n)\n}")
+		loop = lines(loop, "fmt.Println(xs, ys)")
 	}
 	g.declare("func accumulate(first int) (sum %s) {\n%s\nreturn sum\n}", form.typ, lines(before, loop))
 	return "for round := range 12 {\nfmt.Println(accumulate(int(salt) + round*n))\n}"

@@ -11,10 +11,11 @@ import (
 
 // A body is the code of a function that constant conditions leave.
 type body struct {
-	fn      *ssa.Function
-	live    map[*ssa.BasicBlock]bool
-	size    int
-	rounded map[token.Pos]bool // the operators and calls that an explicit conversion is around
+	fn       *ssa.Function
+	live     map[*ssa.BasicBlock]bool
+	size     int
+	rounded  map[token.Pos]bool // the operators and calls that an explicit conversion is around
+	setAlone map[token.Pos]bool // the names that are all that their statements set
 }
 
 func (m *Model) body(fn *ssa.Function) *body {

@@ -35,7 +35,7 @@ func (t *tree) branches(n node) (all []branch) {
 			break
 		}
 		for _, s := range t.forwarded(n) {
-			for f, b := s.frame, s.Block(); !n.isIn(f) || !b.Dominates(n.within(f).Block()); {
+			for f, b := s.frame, s.Block(); !n.isIn(f) || !b.Dominates(placeOf(n).within(f).Block()); {
 				above := b.Idom()
 				if above == nil {
 					f, above = f.parent, f.site.Block()
@@ -47,15 +47,6 @@ func (t *tree) branches(n node) (all []branch) {
 		}
 	}
 	return all
-}
-
-// within returns the instruction of an outer frame that a node is part of.
-func (n node) within(outer *frame) ssa.Instruction {
-	instr := n.value.(ssa.Instruction)
-	for f := n.frame; f != outer; f = f.parent {
-		instr = f.site
-	}
-	return instr
 }
 
 // isChosenAtRunTime reports whether a node is one of several values, and no constant says which.

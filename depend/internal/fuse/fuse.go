@@ -24,6 +24,8 @@ type Model struct {
 	facts  effect.Facts
 	bodies map[*ssa.Function]*body
 	trees  map[*ssa.Function]*tree
+
+	callers map[*ssa.Function][]*ssa.Function // nil until asked for
 }
 
 // New returns the model of a program.
@@ -31,7 +33,7 @@ func New(prog *source.Program, facts effect.Facts) *Model {
 	if prog.Fuses {
 		openMath(facts)
 	}
-	return &Model{prog, facts, map[*ssa.Function]*body{}, map[*ssa.Function]*tree{}}
+	return &Model{prog: prog, facts: facts, bodies: map[*ssa.Function]*body{}, trees: map[*ssa.Function]*tree{}}
 }
 
 // openMath builds the packages of arithmetic, whose source the heap analyses have no need of.
@@ -58,11 +60,26 @@ type Fusion struct {
 	Contested     bool
 	ThroughMemory bool // it takes the compiler to answer a load from a store
 
-	frames []*frame // that have a part in it
+	tree         *tree
+	product, sum place
+	frames       []*frame // that have a part in it
 }
 
 // In returns the fusions of a function, with all that may be inlined in it.
 func (m *Model) In(fn *ssa.Function) []*Fusion { return m.treeOf(fn).fusions }
+
+// Origins returns the values and variables of a function that the floats in one of its values may be copies of.
+func (m *Model) Origins(fn *ssa.Function, v ssa.Value) (origins []ssa.Value) {
+	t := m.treeOf(fn)
+	for n := range closure(floatsIn(node{v, t.frames[0], ""}), t.copies) {
+		for _, origin := range t.withVariable(n) {
+			if origin.parent == nil {
+				origins = append(origins, origin.value)
+			}
+		}
+	}
+	return origins
+}
 
 func (m *Model) treeOf(fn *ssa.Function) *tree {
 	if m.trees[fn] == nil {
@@ -80,6 +97,8 @@ func (t *tree) findFusions() {
 			case *ssa.BinOp:
 				if (instr.Op == token.ADD || instr.Op == token.SUB) && isFloat(instr.Type()) {
 					addends = []node{{instr.X, f, ""}, {instr.Y, f, ""}}
+				} else {
+					addends = t.doubled(instr, f)
 				}
 			case *ssa.Call:
 				if t.callees(instr, f).unread {
@@ -107,12 +126,19 @@ func (t *tree) fuseWith(sum ssa.Instruction, f *frame, addends []node) {
 	}
 	contested := t.isContested(sum, f)
 	if contested {
-		if t.contests++; products == nil {
-			t.fusions = append(t.fusions, &Fusion{Product: f.top(sum), Sum: f.top(sum), Contested: true})
-		}
+		t.contests++
+	}
+	if products != nil && !slices.ContainsFunc(products, t.mayBeInexact) {
+		return // an exact product matters only as one that is fused in place of another
+	}
+	if contested && products == nil {
+		t.fusions = append(t.fusions, &Fusion{Product: f.top(sum), Sum: f.top(sum), Contested: true, tree: t, sum: place{sum, f}})
 	}
 	for _, product := range products {
-		fusion := &Fusion{Product: product.top(product.value.(ssa.Instruction)), Sum: f.top(sum), Contested: contested}
+		if !t.mayBeInexact(product) && !t.hasRival(product, addends) {
+			continue
+		}
+		fusion := &Fusion{Product: placeOf(product).outermost(), Sum: f.top(sum), Contested: contested, tree: t, product: placeOf(product), sum: place{sum, f}}
 		inputs := t.foldedInputs(product, len(products) > 1)
 		fusion.frames = []*frame{f}
 		for n := range closure([]node{product}, func(n node) []node { return users[n] }) {
@@ -127,13 +153,37 @@ func (t *tree) fuseWith(sum ssa.Instruction, f *frame, addends []node) {
 			}
 		}
 		for _, part := range fusion.frames {
-			for ; part.parent != nil && !fusion.within(part); part = part.parent {
+			for ; part.parent != nil && !allWithin(fusion.frames, part); part = part.parent {
 				inputs = append(inputs, part.namedBy...)
 			}
 		}
 		fusion.note(&fusion.Inputs, inputs...)
 		t.fusions = append(t.fusions, fusion)
 	}
+}
+
+// hasRival reports whether one addend of a sum may be a product, and another an inexact one.
+func (t *tree) hasRival(product node, addends []node) bool {
+	for i, addend := range addends {
+		if slices.Contains(slices.Collect(closure([]node{addend}, t.passedOn)), product) {
+			others := slices.Delete(slices.Clone(addends), i, i+1)
+			if slices.ContainsFunc(slices.Collect(closure(others, t.passedOn)), t.mayBeInexact) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// doubled returns the factors that an operation may multiply by 2, which the compiler does with a sum.
+func (t *tree) doubled(op *ssa.BinOp, f *frame) (factors []node) {
+	x, y := node{op.X, f, ""}, node{op.Y, f, ""}
+	for _, pair := range [][2]node{{x, y}, {y, x}} {
+		if op.Op == token.MUL && isFloat(op.Type()) && t.constantsOf(pair[1]).some(func(k float64) bool { return k == 2 }) {
+			factors = append(factors, pair[0])
+		}
+	}
+	return factors
 }
 
 // isContested reports whether an instruction may add two products. A complex multiplication does, and the
@@ -150,9 +200,8 @@ func (t *tree) isContested(instr ssa.Instruction, f *frame) bool {
 			return !folds && t.isProduct(from)
 		})
 	}
-	doubles := func(n node) bool { return t.constantsOf(n).some(func(k float64) bool { return k == 2 }) }
 	if op.Op == token.MUL {
-		return op.Type().Underlying().(*types.Basic).Info()&types.IsComplex != 0 || doubles(x) && multiplied(y) || doubles(y) && multiplied(x)
+		return op.Type().Underlying().(*types.Basic).Info()&types.IsComplex != 0 || slices.ContainsFunc(t.doubled(op, f), multiplied)
 	}
 	return op.Op == token.ADD && multiplied(x) && multiplied(y)
 }
@@ -177,15 +226,15 @@ func (u *Fusion) noteBranches(branches []branch) {
 	}
 }
 
-func (u *Fusion) within(f *frame) bool {
-	return !slices.ContainsFunc(u.frames, func(part *frame) bool { return !part.isIn(f) })
+func allWithin(frames []*frame, f *frame) bool {
+	return !slices.ContainsFunc(frames, func(part *frame) bool { return !part.isIn(f) })
 }
 
-// crosses reports whether a fusion rests on the inlining of a function that passes a test.
-func (u *Fusion) crosses(test func(*ssa.Function) bool) bool {
-	return slices.ContainsFunc(u.frames, func(f *frame) bool {
+// crosses reports whether some frames are together only by the inlining of a function that passes a test.
+func crosses(frames []*frame, test func(*ssa.Function) bool) bool {
+	return slices.ContainsFunc(frames, func(f *frame) bool {
 		for ; f.parent != nil; f = f.parent {
-			if test(f.fn) && !u.within(f) {
+			if test(f.fn) && !allWithin(frames, f) {
 				return true
 			}
 		}

@@ -1,7 +1,9 @@
 package fuse
 
 import (
+	"go/ast"
 	"go/token"
+	"go/types"
 	"slices"
 
 	"golang.org/x/tools/go/ssa"
@@ -19,42 +21,86 @@ func (m *Model) Swappable(f *heap.Func) ssa.Instruction {
 // change what is inlined in f, whether f is inlined, and so whether its callers are.
 func (m *Model) Disturbed(f *heap.Func) ssa.Instruction {
 	affected, inlined := m.affected(f)
-	for _, g := range affected {
-		if m.prog.ForAnyCaller && g.Kind == heap.User && inlined[g.SSA] && isExported(g.SSA) {
-			if open := m.treeOf(g.SSA).openToCaller(); open != nil {
+	for _, fn := range affected {
+		if m.prog.ForAnyCaller && inlined[fn] && isExported(fn) && m.prog.FileAt(fn.Pos()) != nil {
+			if open := m.treeOf(fn).openToCaller(); open != nil {
 				return open
 			}
 		}
 	}
 	unsteady := m.prog.TunesInlining || m.mayBeBig(f.SSA)
 	return m.find(affected, func(fusion *Fusion, t *tree) bool {
-		return fusion.crosses(func(fn *ssa.Function) bool { return inlined[fn] || unsteady && t.frames[0].fn == f.SSA })
+		changes := func(fn *ssa.Function) bool { return inlined[fn] || unsteady && t.frames[0].fn == f.SSA }
+		if !m.prog.MergesLoads {
+			return crosses(fusion.frames, changes)
+		}
+		merges, _ := fusion.Merges(func(ssa.Instruction) bool { return true })
+		return crosses(fusion.frames, changes) || slices.ContainsFunc(merges, func(merge Merge) bool { return crosses(merge.frames, changes) })
 	})
 }
 
 // affected returns f and the functions that it may be inlined in, and those of them that may be inlined.
-func (m *Model) affected(f *heap.Func) (all []*heap.Func, inlined map[*ssa.Function]bool) {
+func (m *Model) affected(f *heap.Func) (all []*ssa.Function, inlined map[*ssa.Function]bool) {
 	inlined = map[*ssa.Function]bool{}
-	return slices.Collect(closure([]*heap.Func{f}, func(g *heap.Func) (callers []*heap.Func) {
-		if g.SSA != nil && !m.mayInline(g.SSA) {
-			return nil
-		}
-		inlined[g.SSA] = true
-		for _, call := range m.facts.Callers(g) {
-			callers = append(callers, call.Func)
+	for g := range closure([]*heap.Func{f}, func(g *heap.Func) (callers []*heap.Func) {
+		if g.SSA == nil || m.mayInline(g.SSA) {
+			for _, call := range m.facts.Callers(g) {
+				callers = append(callers, call.Func)
+			}
 		}
 		return callers
+	}) {
+		if g.Kind != heap.Model {
+			all = append(all, g.SSA)
+		}
+	}
+	return slices.Collect(closure(all, func(fn *ssa.Function) []*ssa.Function {
+		if inlined[fn] = m.mayInline(fn); !inlined[fn] {
+			return nil
+		}
+		return m.namedCallers(fn)
 	})), inlined
 }
 
-// find returns the product of the first fusion in some functions that passes a test, or nil.
-func (m *Model) find(funcs []*heap.Func, test func(*Fusion, *tree) bool) ssa.Instruction {
-	for _, f := range funcs {
-		if f.Kind == heap.Model {
-			continue
+// namedCallers returns the user's functions that call one by name. The heap analyses do not know a call that
+// the flags of every caller rule out, but the inliner counts it.
+func (m *Model) namedCallers(fn *ssa.Function) []*ssa.Function {
+	if m.callers != nil {
+		return m.callers[fn]
+	}
+	m.callers = map[*ssa.Function][]*ssa.Function{}
+	var declared []*ssa.Function
+	for _, pkg := range m.prog.Packages {
+		for _, file := range pkg.Files {
+			for _, decl := range file.AST.Decls {
+				if decl, ok := decl.(*ast.FuncDecl); ok {
+					object, _ := pkg.Info.Defs[decl.Name].(*types.Func)
+					if g := fn.Prog.FuncValue(object); g != nil && g.TypeParams().Len() == 0 {
+						declared = append(declared, g)
+					}
+				}
+			}
 		}
-		for _, fusion := range m.In(f.SSA) {
-			if test(fusion, m.trees[f.SSA]) {
+	}
+	for range closure(declared, func(caller *ssa.Function) (next []*ssa.Function) {
+		for instr := range m.body(caller).instructions {
+			if call, ok := instr.(*ssa.Call); ok {
+				if callee := call.Call.StaticCallee(); callee != nil && m.prog.FileAt(callee.Pos()) != nil {
+					m.callers[callee], next = append(m.callers[callee], caller), append(next, callee)
+				}
+			}
+		}
+		return append(next, caller.AnonFuncs...)
+	}) {
+	}
+	return m.callers[fn]
+}
+
+// find returns the product of the first fusion in some functions that passes a test, or nil.
+func (m *Model) find(funcs []*ssa.Function, test func(*Fusion, *tree) bool) ssa.Instruction {
+	for _, fn := range funcs {
+		for _, fusion := range m.In(fn) {
+			if test(fusion, m.trees[fn]) {
 				return fusion.Product
 			}
 		}

@@ -74,6 +74,40 @@ func (at location) isRegister() bool {
 	return ok && staysLocal(variable)
 }
 
+// isShared reports whether a location is in a variable that changes, and that a closure has.
+func (at location) isShared() bool {
+	stores, captured := 0, false
+	for addr := range closure([]ssa.Value{at.base.value}, func(addr ssa.Value) (within []ssa.Value) {
+		for _, use := range referrers(addr) {
+			switch use := use.(type) {
+			case *ssa.FieldAddr, *ssa.IndexAddr:
+				within = append(within, use.(ssa.Value))
+			case *ssa.MakeClosure:
+				within, captured = append(within, use.Fn.(*ssa.Function).FreeVars[slices.Index(use.Bindings, addr)]), true
+			}
+		}
+		return within
+	}) {
+		for _, use := range referrers(addr) {
+			if _, ok := use.(*ssa.Store); ok {
+				stores++
+				if use.Block() != at.base.value.(ssa.Instruction).Block() {
+					stores++ // it is not the declaration
+				}
+			}
+		}
+	}
+	return captured && stores > 1
+}
+
+// isDeferred reports whether a closure that has a location's variable is deferred, and so not inlined.
+func (at location) isDeferred() bool {
+	return slices.ContainsFunc(referrers(at.base.value), func(use ssa.Instruction) bool {
+		made, ok := use.(*ssa.MakeClosure)
+		return ok && slices.ContainsFunc(referrers(made), func(use ssa.Instruction) bool { _, ok := use.(*ssa.Defer); return ok })
+	})
+}
+
 func staysLocal(addr ssa.Value) bool {
 	return !slices.ContainsFunc(*addr.Referrers(), func(use ssa.Instruction) bool {
 		switch use := use.(type) {

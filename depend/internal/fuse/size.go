@@ -88,10 +88,20 @@ func (m *Model) measure(b *body) {
 	if syntax == nil {
 		return
 	}
-	b.rounded = map[token.Pos]bool{}
+	b.rounded, b.setAlone = map[token.Pos]bool{}, map[token.Pos]bool{}
 	for n := range ast.Preorder(syntax) {
-		if conversion, ok := n.(*ast.CallExpr); ok && len(conversion.Args) == 1 && !calls[conversion.Lparen] {
-			switch operand := ast.Unparen(conversion.Args[0]).(type) {
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			b.setAlone[n.Lhs[0].Pos()] = len(n.Lhs) == 1
+		case *ast.RangeStmt:
+			if n.Value != nil {
+				b.setAlone[n.Value.Pos()] = true
+			}
+		case *ast.CallExpr:
+			if len(n.Args) != 1 || calls[n.Lparen] {
+				continue
+			}
+			switch operand := ast.Unparen(n.Args[0]).(type) {
 			case *ast.BinaryExpr:
 				b.rounded[operand.OpPos] = true
 			case *ast.CallExpr:

@@ -56,14 +56,19 @@ func (t *tree) isProduct(n node) bool {
 		if !isFloat(v.Type()) || n.isRounded() {
 			return false
 		}
-		by := t.constantsOf(node{v.Y, n.frame, ""})
-		return v.Op == token.MUL || v.Op == token.QUO && by.some(isPowerOfTwo) && !scalesInteger(v, by)
+		return v.Op == token.MUL || v.Op == token.QUO && t.constantsOf(node{v.Y, n.frame, ""}).some(isPowerOfTwo)
 	case *ssa.Call:
 		return t.callees(v, n.frame).unread && !n.isRounded()
 	case *ssa.Next:
 		return t.callees(v, n.frame).unread
 	}
 	return false
+}
+
+// mayBeInexact reports whether a node may be a product that rounding would change.
+func (t *tree) mayBeInexact(n node) bool {
+	op, ok := n.value.(*ssa.BinOp)
+	return t.isProduct(n) && !(ok && op.Op == token.QUO && scalesInteger(op, t.constantsOf(node{op.Y, n.frame, ""})))
 }
 
 func isPowerOfTwo(x float64) bool { fraction, _ := math.Frexp(x); return math.Abs(fraction) == 0.5 }

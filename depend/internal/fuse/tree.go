@@ -22,6 +22,9 @@ type tree struct {
 	sources   map[node][]node
 	constants map[node]constants
 	repeating map[loop]bool
+
+	listing []place       // nil until asked for
+	index   map[place]int // in the listing
 }
 
 // A frame is one copy of a function's body.

@@ -21,12 +21,7 @@ func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
 		return nil
 	}
 	for _, in := range t.instances {
-		fusions := t.fusion.In(in.fn.SSA)
-		var fixed []ssa.Value // what a pin would hide from the compiler
-		for _, fusion := range fusions {
-			fixed = slices.Concat(fixed, fusion.Carriers, fusion.Inputs)
-		}
-		for _, fusion := range fusions {
+		for _, fusion := range t.fusion.In(in.fn.SSA) {
 			if why := t.checkCarriers(region, in, fusion); why != nil {
 				return why
 			}
@@ -39,10 +34,10 @@ func (t *attempt) keepRounding(region *plan.Region) *plan.Reason {
 			if why := t.keepKnowledge(region, in, fusion); why != nil {
 				return why
 			}
-			if why := t.pinOperands(region, in, fusion, fixed); why != nil {
-				return why
-			}
 		}
+	}
+	if t.prog.MergesLoads {
+		return t.keepLoads(region)
 	}
 	return nil
 }
@@ -176,100 +171,4 @@ func (t *attempt) isLiteral(e ast.Expr) bool {
 		}
 	}
 	return true
-}
-
-// pinOperands keeps the other operands of a fusion in registers. On amd64 the compiler does not fuse
-// operations whose operands it loads from memory, which is where a record or a closure has what was a variable.
-func (t *attempt) pinOperands(region *plan.Region, in *instance, fusion *fuse.Fusion, fixed []ssa.Value) *plan.Reason {
-	var pins []ast.Expr
-	var merged bool
-	var unsure *plan.Reason // if the call that a pin is may come between a load and its use
-	for _, instr := range []ssa.Instruction{fusion.Product, fusion.Sum} {
-		s := in.fn.Owner[instr]
-		if !t.prog.MergesLoads || !in.inside[instr] || !t.onParent(s, instr.Pos()) && t.hasLoaded(region, s) {
-			continue
-		}
-		var operands []ssa.Value
-		switch instr := instr.(type) {
-		case *ssa.BinOp:
-			operands = []ssa.Value{instr.X, instr.Y}
-		case *ssa.Call:
-			operands = instr.Call.Args
-		}
-		for i, value := range operands {
-			e := t.operand(s, instr, i)
-			if e == nil || !fuse.HasFloat(value.Type()) || slices.Contains(fixed, value) {
-				continue
-			}
-			_, isCall := e.(*ast.CallExpr)
-			_, isLiteral := e.(*ast.CompositeLit)
-			v := source.Holder(t.info, e)
-			if v == nil && !isCall && !isLiteral || v != nil && t.addressed[v].IsValid() {
-				continue
-			}
-			switch placement := t.fusion.PlacementOf(value, instr); {
-			case placement != fuse.InRegister:
-				unsure = because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on when the compiler loads %s", t.prog.Text(e))
-				if merged = merged || placement == fuse.InMemory; t.isBrought(s, e) {
-					return unsure
-				}
-			case v != nil && t.onParent(s, instr.Pos()) && t.staysCaptured(region, v):
-				return because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
-			case fusion.ThroughMemory && fusion.Product != fusion.Sum:
-				return mayFuse(fusion.Product, "by way of memory, but not in a task")
-			default:
-				pins = append(pins, e)
-			}
-		}
-	}
-	if merged || pins == nil {
-		return nil
-	}
-	for _, e := range pins {
-		region.Pinned = appendNew(region.Pinned, e)
-	}
-	return unsure
-}
-
-// isBrought reports whether an operand in a statement uses a value that a closure or a record brings.
-func (t *attempt) isBrought(s ast.Stmt, e ast.Expr) bool {
-	nodes := slices.Collect(ast.Preorder(e))
-	return slices.ContainsFunc(t.mentions(nodes), func(m mention) bool {
-		v, ok := m.obj.(*types.Var)
-		return ok && fuse.HasFloat(v.Type()) && t.crosses(v, s, m.id.Pos())
-	}) || t.onParent(s, token.NoPos) && slices.ContainsFunc(nodes, func(n ast.Node) bool { return !t.onParent(s, n.Pos()) })
-}
-
-// hasLoaded reports whether a body has loaded its variables before it gets to a statement, as before any of its loops.
-func (t *attempt) hasLoaded(region *plan.Region, s ast.Stmt) bool {
-	nested := t.loop != nil && region.Loop.Counted
-	t.eachStmt(t.top, func(around ast.Stmt) {
-		nested = nested || source.LoopBody(around) != nil && source.Within(s.Pos(), around)
-	})
-	return nested
-}
-
-// operand returns the syntax of operand i of an operation in a statement, or of a call whose receiver counts first.
-func (t *attempt) operand(s ast.Stmt, instr ssa.Instruction, i int) ast.Expr {
-	var operands []ast.Expr
-	for _, n := range t.own(s) {
-		if operatorPos(n) != instr.Pos() {
-			continue
-		}
-		switch n := n.(type) {
-		case *ast.BinaryExpr:
-			operands = []ast.Expr{n.X, n.Y}
-		case *ast.AssignStmt:
-			operands = []ast.Expr{n.Lhs[0], n.Rhs[0]}
-		case *ast.CallExpr:
-			operands = n.Args
-			if method, ok := n.Fun.(*ast.SelectorExpr); ok && t.info.Selections[method] != nil && len(instr.(*ssa.Call).Call.Args) > len(operands) {
-				operands = append([]ast.Expr{method.X}, operands...)
-			}
-		}
-	}
-	if i >= len(operands) {
-		return nil
-	}
-	return ast.Unparen(operands[i])
 }

@@ -78,7 +78,10 @@ func (w *writer) copy(n ast.Node, ctx context) dst.Node {
 				return false
 			}
 			if slices.Contains(ctx.pinned, e) {
-				texts = []string{w.runtime + ".Pin(" + texts[0] + ")"}
+				texts = slices.Clone(texts)
+				for i, text := range texts {
+					texts[i] = w.runtime + ".Pin(" + text + ")"
+				}
 			}
 			w.replace(c, texts)
 			return false

@@ -125,7 +125,7 @@ func (t *task) loopBody() stmts {
 	}
 	for _, v := range t.Inputs {
 		if v.Scope == 0 {
-			loopVars.declare(v, t.slot(v))
+			loopVars.declare(v, t.saved(v))
 		} else {
 			headVars = append(headVars, v)
 		}

@@ -197,9 +197,17 @@ func inScope(vars []plan.Var, scope int) []plan.Var {
 func (t *task) restore(vars []plan.Var, operator string) stmts {
 	var a assignment
 	for _, v := range vars {
-		a.declare(v, t.slot(v))
+		a.declare(v, t.saved(v))
 	}
 	return t.assign(a, operator)
+}
+
+// saved returns source that takes a variable out of the record.
+func (t *task) saved(v plan.Var) string {
+	if !v.ByRef && slices.Contains(t.PinnedVars, v.Var) {
+		return t.runtime + ".Pin(" + t.slot(v) + ")"
+	}
+	return t.slot(v)
 }
 
 // redeclare declares variables and constants of one scope again. They keep their order, so that each name in
