@@ -18,6 +18,9 @@ func (n *node) selector() (effect.Selector, bool) {
 	}
 	path := []*heap.Instr{n.load.origin}
 	for fr := n.frame; fr.depth > 0; fr = fr.callers[0].frame {
+		if len(fr.callers) == 0 {
+			return effect.Selector{}, false // the top of a Trace
+		}
 		path = append(path, fr.callers[0].origin)
 	}
 	slices.Reverse(path)
