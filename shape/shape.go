@@ -29,9 +29,9 @@ func Analyse(prog *source.Program) (func() effect.Facts, error) {
 	if err != nil {
 		return nil, err
 	}
-	parallel := mhp.Analyse(pts)
 	proven := refinements(prog, pts)
 	catalog := state.NewCatalog(prog, pts)
+	parallel := mhp.Analyse(pts, escape.New(pts, proven...))
 	return func() effect.Facts {
 		summaries := escape.New(pts, proven...)
 		memos := catalog.For(func(assumed escape.Refinement) *escape.Analysis {

@@ -104,7 +104,7 @@ func picksElement(call *ssa.Call) bool {
 
 func (a *analysis) summarize(f *frame, instr ssa.Instruction, callbacks []*heap.Func) *foreignCall {
 	c := &foreignCall{spots: map[ssa.Value][]spot{}, callbacks: callbacks}
-	region := &effect.Region{Func: f.Func, Entry: f.lowered[instr][0]}
+	region := &effect.Region{Func: f.Func, Entry: f.lowered[instr][0], Meter: a.region.Meter}
 	for _, in := range f.lowered[instr] {
 		a.surveyBelow(c, in)
 		if len(callbacks) > 0 && in.Op == heap.Call {

@@ -17,30 +17,31 @@ import (
 // all that runs beside it. Where none match, it builds the same heap as if it had run when it was started.
 type Threads struct {
 	*Result
-	escape  *escape.Analysis
+	escape  *allowance
 	outside map[*heap.Instr]*links
-
-	preparations map[*heap.Func]*preparation
-	published    map[*points.Footprint]*points.Footprint
-	steps        int // that are left for the escape analysis
 }
 
-// The escape analysis of all goroutines may take maxSteps, and one of them a part of that.
-const maxSteps, part = 24_000_000, 2
+// An allowance is an escape analysis for the code of goroutines. Its answers are kept for all tasks, so none of
+// them pays. Each question may take half of the steps that are left.
+type allowance struct {
+	analysis *escape.Analysis
+	steps    int
+}
+
+func newAllowance(analysis *escape.Analysis) *allowance { return &allowance{analysis, 24_000_000} }
+
+func (a *allowance) effects(region *effect.Region) (*effect.Set, error) {
+	region.Meter = budget.NewMeter(a.steps/2, new(sync.Mutex))
+	defer func() { a.steps = max(0, a.steps-region.Meter.Spent()) }()
+	return a.analysis.Effects(region)
+}
 
 // links are the cells from which some code loads references, and those in which it stores them.
 type links struct{ loads, stores points.Cells }
 
 // For returns the view of one goroutine of the compiler.
 func (r *Result) For(analysis *escape.Analysis) *Threads {
-	return &Threads{r, analysis, map[*heap.Instr]*links{}, map[*heap.Func]*preparation{}, map[*points.Footprint]*points.Footprint{}, maxSteps}
-}
-
-// effects analyses some code of a goroutine. The answer is kept for all tasks, so none of them pays for it.
-func (t *Threads) effects(region *effect.Region) (*effect.Set, error) {
-	region.Meter = budget.NewMeter(t.steps/part, new(sync.Mutex))
-	defer func() { t.steps = max(0, t.steps-region.Meter.Spent()) }()
-	return t.escape.Effects(region)
+	return &Threads{r, newAllowance(analysis), map[*heap.Instr]*links{}}
 }
 
 // MayPrecede reports whether a thread may have been started by the time that a region ends, in the
@@ -128,7 +129,7 @@ func (t *Threads) outsideOf(th *thread) *links {
 	if known {
 		return l
 	}
-	if set, err := t.effects(&effect.Region{Func: th.spawn.Func, Entry: th.spawn, Instrs: []*heap.Instr{th.spawn}, Thread: true}); err == nil {
+	if set, err := t.escape.effects(&effect.Region{Func: th.spawn.Func, Entry: th.spawn, Instrs: []*heap.Instr{th.spawn}, Thread: true}); err == nil {
 		l = &links{}
 		for _, o := range set.Objects {
 			for _, e := range o.Edges {

@@ -24,6 +24,7 @@ import (
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/flow"
 	"github.com/parc/parc/internal/heap"
+	"github.com/parc/parc/shape/internal/escape"
 	"github.com/parc/parc/shape/internal/points"
 )
 
@@ -41,7 +42,22 @@ type Result struct {
 	always         flow.Set
 	locks
 
-	companies sync.Map // what Beside has returned, by the running threads and the locks held
+	// These are found when first asked for.
+	companies    sync.Map // what Beside returns, by the running threads and the locks held
+	published    sync.Map // what WithoutUnsent returns
+	preparations func() map[*heap.Func]preparation
+}
+
+// shared returns the value for a key, which only one of the goroutines that ask for it computes.
+func shared[V any](known *sync.Map, key any, compute func() V) V {
+	value, _ := known.LoadOrStore(key, sync.OnceValue(compute))
+	return value.(func() V)()
+}
+
+// A company is the footprint of what runs beside a region, and whether that leaves out some code of goroutines.
+type company struct {
+	fp       *points.Footprint
+	narrowed bool
 }
 
 type thread struct {
@@ -53,12 +69,13 @@ type thread struct {
 // A moment is the threads that may be running before an instruction, and those that may have started.
 type moment struct{ running, started flow.Set }
 
-// Analyse solves the program.
-func Analyse(pts *points.Result) *Result {
+// Analyse solves the program. It takes an escape analysis for itself, to see what goroutines do before they send.
+func Analyse(pts *points.Result, senders *escape.Analysis) *Result {
 	r := &Result{
 		points: pts, number: map[*heap.Instr]int{}, starts: map[*heap.Func]flow.Set{}, leaks: map[*heap.Func]flow.Set{},
 		active: map[*heap.Func]flow.Set{}, before: map[*heap.Func]flow.Set{}, local: map[*heap.Instr]moment{}, onThread: map[*heap.Func]bool{},
 	}
+	r.preparations = sync.OnceValue(func() map[*heap.Func]preparation { return r.findPreparations(newAllowance(senders)) })
 	var spawners []*heap.Func
 	for i, spawn := range pts.Spawns {
 		t := &thread{spawn, pts.Closure(pts.Targets(spawn)...), findJoin(spawn)}
@@ -73,12 +90,7 @@ func Analyse(pts *points.Result) *Result {
 			r.starts[f] = flow.With(r.starts[f], i)
 		}
 	}
-	for changed := true; changed; {
-		changed = false
-		for _, f := range spawners {
-			changed = r.solve(f) || changed
-		}
-	}
+	r.solveAll(spawners)
 	for _, f := range pts.Entries {
 		if pts.CalledByWorld(f) {
 			r.always = flow.Union(r.always, r.starts[f])
@@ -90,6 +102,29 @@ func Analyse(pts *points.Result) *Result {
 		r.findLocks()
 	}
 	return r
+}
+
+// solveAll solves each function that may start threads, and again whenever one of its callees leaves more running.
+func (r *Result) solveAll(spawners []*heap.Func) {
+	stale := map[*heap.Func]bool{}
+	for _, f := range spawners {
+		stale[f] = true
+	}
+	for len(stale) > 0 {
+		for _, f := range slices.Backward(spawners) { // callees tend to be found after their callers
+			if !stale[f] {
+				continue
+			}
+			delete(stale, f)
+			before := r.leaks[f]
+			r.solve(f)
+			for _, call := range r.points.Callers(f) {
+				if !flow.Same(before, r.leaks[f]) {
+					stale[call.Func] = true
+				}
+			}
+		}
+	}
 }
 
 // roots returns the functions that no call or go statement needs to start.
@@ -143,9 +178,9 @@ func (r *Result) over(call *heap.Instr, sets map[*heap.Func]flow.Set) (all flow.
 	return all
 }
 
-// solve follows the threads through one function, and reports whether it leaves more running than was
-// known. Only its own joins end threads, so those from its callees are solved for apart.
-func (r *Result) solve(f *heap.Func) bool {
+// solve follows the threads through one function. Only its own joins end threads, so those from its callees are
+// solved for apart.
+func (r *Result) solve(f *heap.Func) {
 	g, instrs := graphOf(f)
 	sets := func() []flow.Set { return make([]flow.Set, len(instrs)) }
 	own, left, started := flow.Bits{Gen: sets(), Kill: sets()}, flow.Bits{Gen: sets(), Kill: sets()}, flow.Bits{Gen: sets(), Kill: sets()}
@@ -179,7 +214,8 @@ func (r *Result) solve(f *heap.Func) bool {
 			}
 			if t.join != nil && in.SSA == t.join.made { // a later wait would be on a new group
 				t.join = nil
-				return true
+				r.solve(f)
+				return
 			}
 			running = flow.Union(flow.With(running, i), r.over(t.spawn, r.starts))
 		}
@@ -187,9 +223,7 @@ func (r *Result) solve(f *heap.Func) bool {
 			leaks = flow.Union(leaks, running)
 		}
 	}
-	old := r.leaks[f]
-	r.leaks[f] = flow.Union(old, leaks)
-	return !flow.Same(old, r.leaks[f])
+	r.leaks[f] = flow.Union(r.leaks[f], leaks)
 }
 
 // propagate carries the threads at each call into its callees. A deferred one may run at any later time.
@@ -245,11 +279,12 @@ func (r *Result) Beside(region *effect.Region) (fp *points.Footprint, narrowed b
 		return r.points.Beside(region.Func), false
 	}
 	running, held := flow.Union(r.during(region).running, r.always), r.heldThroughout(region)
-	company, _ := r.companies.LoadOrStore(fmt.Sprint(running, held), sync.OnceValues(func() (*points.Footprint, bool) { return r.company(running, held) }))
-	return company.(func() (*points.Footprint, bool))()
+	c := shared(&r.companies, fmt.Sprint(running, held), func() company { return r.companyOf(running, held) })
+	return c.fp, c.narrowed
 }
 
-func (r *Result) company(running, held flow.Set) (fp *points.Footprint, narrowed bool) {
+func (r *Result) companyOf(running, held flow.Set) company {
+	narrowed := false
 	entries := slices.DeleteFunc(slices.Clone(r.points.Entries), func(f *heap.Func) bool { return !r.points.CalledByWorld(f) })
 	for i, t := range r.threads {
 		if flow.Has(running, i) {
@@ -258,10 +293,10 @@ func (r *Result) company(running, held flow.Set) (fp *points.Footprint, narrowed
 			narrowed = true
 		}
 	}
-	fp = r.points.Footprint(r.points.Closure(entries...), func(in *heap.Instr) bool {
+	fp := r.points.Footprint(r.points.Closure(entries...), func(in *heap.Instr) bool {
 		skip := r.excludes(held, in)
 		narrowed = narrowed || skip
 		return !skip
 	})
-	return fp, narrowed
+	return company{fp, narrowed}
 }

@@ -20,10 +20,12 @@ type preparation struct {
 
 // WithoutUnsent returns a footprint less what goroutines do to new objects before they send them.
 func (t *Threads) WithoutUnsent(whole *points.Footprint) *points.Footprint {
-	if t.published[whole] != nil {
-		return t.published[whole]
-	}
-	prepared := func(in *heap.Instr) bool { return t.preparationOf(in.Func).instrs[in] }
+	return shared(&t.published, whole, func() *points.Footprint { return t.withoutUnsent(whole) })
+}
+
+func (t *Threads) withoutUnsent(whole *points.Footprint) *points.Footprint {
+	preparations := t.preparations()
+	prepared := func(in *heap.Instr) bool { return preparations[in.Func].instrs[in] }
 	var funcs []*heap.Func
 	seen := map[*heap.Func]bool{}
 	work := slices.DeleteFunc(slices.Clone(whole.Funcs), func(f *heap.Func) bool { return !t.points.IsEntry(f) && len(t.points.Callers(f)) > 0 })
@@ -40,32 +42,34 @@ func (t *Threads) WithoutUnsent(whole *points.Footprint) *points.Footprint {
 	}
 	fp := t.points.Footprint(funcs, func(in *heap.Instr) bool { return !prepared(in) })
 	for _, f := range funcs {
-		for _, a := range t.preparationOf(f).shared {
+		for _, a := range preparations[f].shared {
 			fp.Add(a)
 		}
 	}
-	t.published[whole] = fp
 	return fp
 }
 
-func (t *Threads) preparationOf(f *heap.Func) *preparation {
-	if p := t.preparations[f]; p != nil {
-		return p
-	}
-	p := &preparation{instrs: map[*heap.Instr]bool{}}
-	t.preparations[f] = p
-	if f.Kind != heap.User {
-		return p
-	}
-	for _, block := range f.SSA.Blocks {
-		if slices.ContainsFunc(block.Instrs, sends) {
-			p.add(t, f, leadingTo(block))
+// findPreparations returns those of the user's functions, the goroutines' first.
+func (r *Result) findPreparations(escape *allowance) map[*heap.Func]preparation {
+	found := map[*heap.Func]preparation{}
+	for _, onThread := range []bool{true, false} {
+		for _, f := range r.points.Funcs {
+			if f.Kind != heap.User || r.onThread[f] != onThread {
+				continue
+			}
+			p := preparation{instrs: map[*heap.Instr]bool{}}
+			for _, block := range f.SSA.Blocks {
+				if slices.ContainsFunc(block.Instrs, sends) {
+					p.add(escape, f, leadingTo(block))
+					found[f] = p
+				}
+			}
 		}
 	}
-	return p
+	return found
 }
 
-func (p *preparation) add(t *Threads, f *heap.Func, code map[ssa.Instruction]bool) {
+func (p *preparation) add(escape *allowance, f *heap.Func, code map[ssa.Instruction]bool) {
 	region := &effect.Region{Func: f}
 	for in := range f.Instrs {
 		if code[in.SSA] {
@@ -76,7 +80,7 @@ func (p *preparation) add(t *Threads, f *heap.Func, code map[ssa.Instruction]boo
 		return
 	}
 	region.Entry = region.Instrs[0]
-	set, err := t.effects(region)
+	set, err := escape.effects(region)
 	if err != nil {
 		return
 	}
