@@ -194,6 +194,7 @@ func (b *builder) export(pkg *load.Package, initialize bool) {
 		}
 		b.exposeMember(member, why, all)
 	}
+	b.exposeBelowGenerics(pkg, why)
 }
 
 // exposeMember hands the world one name, and if whole, the unexported methods of a type too.
