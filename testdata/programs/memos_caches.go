@@ -185,7 +185,46 @@ func (s *scaler) at(p spot) int {
 	return v
 }
 
+var onDemand, noted struct {
+	sync.Mutex
+	known map[int]int
+}
+
+func demanded(k int) int {
+	onDemand.Lock()
+	defer onDemand.Unlock()
+	if onDemand.known == nil {
+		onDemand.known = map[int]int{}
+	}
+	v, ok := onDemand.known[k]
+	if !ok {
+		v = churn(k)
+		onDemand.known[k] = v
+	}
+	return v
+}
+
+func notesFirst(k int) (int, bool) {
+	noted.Lock()
+	defer noted.Unlock()
+	first := false
+	if noted.known == nil {
+		noted.known, first = map[int]int{}, true
+	}
+	v, ok := noted.known[k]
+	if !ok {
+		v = churn(k)
+		noted.known[k] = v
+	}
+	return v, first
+}
+
 func remembers() {
+	//par:task // want static !ordered
+	for i := range 12 {
+		out[i] = churn(demanded(i%3) + i)
+	}
+	fmt.Println(out)
 	//par:task // want static !ordered
 	for i := range 12 {
 		out[i] = churn(grown(i % 3)[i%3] + i)
@@ -608,6 +647,11 @@ func sized(k int) int {
 }
 
 func twins() {
+	//par:task // want ordered
+	for i := range 12 {
+		out[i] = churn(len(fmt.Sprint(notesFirst(i % 3))))
+	}
+	fmt.Println(out)
 	//par:task // want ordered
 	for i := range 12 {
 		out[i] = churn(counts(i%3) + i)

@@ -17,7 +17,9 @@ type overwrites struct {
 	pending map[int][]func() // by cell, the loads that wait for it to be among them
 }
 
-func newOverwrites() *overwrites { return &overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}} }
+func newOverwrites() *overwrites {
+	return &overwrites{stores: map[ref]bool{}, pending: map[int][]func(){}}
+}
 
 // noteOverwrite records a store through an outside node. Those that fill the standard library's caches are kept apart.
 func (s *solver) noteOverwrite(fr *frame, st *step, r ref) {

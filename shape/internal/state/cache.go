@@ -37,7 +37,10 @@ func (c *Catalog) findCaches(f *heap.Func) {
 			continue
 		}
 		z := &zone{Catalog: c, fn: f, update: update, computes: map[ssa.Instruction]bool{}}
-		if z.findLookups(ops) && z.findBlocks() && z.findLock() && z.isModelled() && z.dependsOnKey() && z.ownsMap() {
+		if !z.findLookups(ops) || !z.findBlocks() {
+			continue
+		}
+		if z.findCreation(ops); z.findLock() && z.isModelled() && z.dependsOnKey() && z.ownsMap() {
 			z.note(c.memoFor(update.instr))
 		}
 	}
@@ -70,7 +73,7 @@ func (z *zone) note(m *memo) {
 		if z.locks[in.SSA] {
 			part = m.guard
 		}
-		switch own := z.locks[in.SSA] || z.isOperation(in.SSA); {
+		switch own := z.locks[in.SSA] || z.upkeep[in.SSA] || z.isOperation(in.SSA); {
 		case own && in.Op == heap.Call:
 			for step := range in.Callee.Instrs {
 				if isAccess(step) {

@@ -72,6 +72,10 @@ func (z *zone) followLock(b *ssa.BasicBlock, h hold, seen map[*ssa.BasicBlock][]
 			h.deferred = true
 		case z.locks[instr]:
 			h = hold{}
+		case z.upkeep[instr]:
+			if _, stores := instr.(*ssa.Store); h.mode == "" || stores && h.mode != "Lock" {
+				return false
+			}
 		case z.isOperation(instr):
 			if z.update.plain && (h.mode == "" || instr == z.update.instr && h.mode != "Lock") {
 				return false

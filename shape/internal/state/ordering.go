@@ -15,15 +15,7 @@ type ordering struct {
 	*once
 	*scope
 	query search
-	seen  map[use]bool
 	built map[promise]bool
-}
-
-// A use is an access to the table, or a call that leads to one.
-type use struct {
-	at     *heap.Instr
-	holder ssa.Value // nil if it is unknown, or if there is only one
-	write  bool
 }
 
 // A promise says that a function does not return before it has called Do on a parameter, or with nil on the only Once.
@@ -33,31 +25,32 @@ type promise struct {
 }
 
 func (o *ordering) isBroken() bool {
-	o.seen, o.built = map[use]bool{}, map[promise]bool{}
-	return slices.ContainsFunc(o.accesses(o.scope, o.query), func(in *heap.Instr) bool {
-		u := use{at: in, write: in.Op == heap.Store}
-		if !o.single && in.Via != nil {
-			u.holder = o.holderOf(in.Via)
-		}
-		return o.isUnordered(u)
+	o.built = map[promise]bool{}
+	accesses := o.accesses(o.scope, o.query)
+	return o.remains(o.query, func(t *trail) bool {
+		return slices.ContainsFunc(accesses, func(in *heap.Instr) bool {
+			u := use{at: in, write: in.Op == heap.Store}
+			if !o.single && in.Via != nil {
+				u.holder = o.holderOf(in.Via)
+			}
+			return o.isUnordered(t, u)
+		})
 	})
 }
 
-func (o *ordering) isUnordered(u use) bool {
-	if o.seen[u] {
-		return false
-	}
-	o.seen[u] = true
+func (o *ordering) isUnordered(t *trail, u use) bool {
 	in, f := u.at, u.at.Func
-	if slices.Contains(o.calls, in) {
+	switch {
+	case !t.visits(u):
+		return false
+	case slices.Contains(o.calls, in):
 		return !o.single && u.holder == nil
-	}
-	if !u.write && (o.followsDo(in, u.holder) || o.isLastWordOfBuilder(in)) || o.rulesOut(in, o.query) {
+	case !u.write && (o.followsDo(in, u.holder) || o.isLastWordOfBuilder(in)):
 		return false
 	}
-	return o.roots[in] || o.anyCaller(o.scope, f, func(call *heap.Instr) bool {
-		return o.isUnordered(use{call, o.passed(call, f, u.holder), u.write})
-	})
+	return t.through(in, o.roots[in] || o.anyCaller(o.scope, f, func(call *heap.Instr) bool {
+		return o.isUnordered(t, use{call, o.passed(call, f, u.holder), u.write})
+	}))
 }
 
 // isLastWordOfBuilder reports whether an instruction only words a crash in the function of another Once.

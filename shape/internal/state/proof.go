@@ -3,8 +3,6 @@ package state
 import (
 	"slices"
 
-	"golang.org/x/tools/go/ssa"
-
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/points"
@@ -150,78 +148,6 @@ func (p *proof) hideUnbuilt() {
 	}
 }
 
-// A search is for the writes of an area.
-type search struct {
-	area   area
-	reads  bool                   // and its reads
-	allows func(*heap.Instr) bool // an access, or all below a call
-}
-
-// finds reports whether a scope may make an access that is searched for.
-func (p *proof) finds(s *scope, q search) bool {
-	seen := map[*heap.Instr]bool{}
-	var exposed func(*heap.Instr) bool
-	exposed = func(in *heap.Instr) bool {
-		if seen[in] {
-			return false
-		}
-		if seen[in] = true; q.allows(in) || p.rulesOut(in, q) {
-			return false
-		}
-		return s.roots[in] || p.anyCaller(s, in.Func, exposed)
-	}
-	return slices.ContainsFunc(p.accesses(s, q), exposed)
-}
-
-// anyCaller reports whether a function is an entry of a scope, or one of its calls there passes a test.
-func (p *proof) anyCaller(s *scope, f *heap.Func, test func(*heap.Instr) bool) bool {
-	return slices.Contains(s.entries, f) || slices.ContainsFunc(p.Callers(f), func(call *heap.Instr) bool { return s.has(call) && test(call) })
-}
-
-// accesses returns the instructions that may touch the area, other than in an object that their own call has made.
-func (p *proof) accesses(s *scope, q search) (found []*heap.Instr) {
-	if len(q.area) == 0 {
-		return nil
-	}
-	sites := area{}
-	for _, site := range p.Each(q.area.all()) {
-		p.addSite(sites, site)
-	}
-	p.region.Meter.Charge(len(s.instrs) / 4)
-	for _, in := range s.instrs {
-		if !isAccess(in) || in.Silent || in.Op == heap.Load && !q.reads || !sites.has(anyClass, p.Of(in.Func, in.Addr)) {
-			continue
-		}
-		if q.area.covers(p.accessOf(in)) && (s.roots[in] || !isNew(in.Via)) {
-			found = append(found, in)
-		}
-	}
-	return found
-}
-
-// rulesOut reports whether the escape analysis shows that a call makes no such access. The whole-program analysis
-// mixes up all the callers of a function.
-func (p *proof) rulesOut(call *heap.Instr, q search) bool {
-	if call.Op != heap.Call || call.Func.Kind != heap.User || call.Mode != heap.Now {
-		return false
-	}
-	set, known := p.sets[call]
-	if !known {
-		if !p.hidesBelow(call) {
-			set = p.effects(&effect.Region{Func: call.Func, Entry: call, Instrs: []*heap.Instr{call}})
-		}
-		p.sets[call] = set
-	}
-	return set != nil && !slices.ContainsFunc(shared(set), func(a *effect.Access) bool { return (a.Write || q.reads) && q.area.covers(a) })
-}
-
-// hidesBelow reports whether a call may use one of the memos, whose accesses the escape analysis leaves out.
-func (p *proof) hidesBelow(call *heap.Instr) bool {
-	return slices.ContainsFunc(p.below([]*heap.Instr{call}, nil), func(in *heap.Instr) bool {
-		return slices.ContainsFunc(p.memos, func(m *memo) bool { return m.refined[in] != nil })
-	})
-}
-
 // below returns some instructions and all that they may run, less those that are skipped.
 func (c *Catalog) below(instrs []*heap.Instr, skips func(*heap.Instr) bool) (all []*heap.Instr) {
 	seen := map[*heap.Func]bool{}
@@ -244,19 +170,4 @@ func (c *Catalog) callees(call *heap.Instr) []*heap.Func {
 		return []*heap.Func{call.Callee}
 	}
 	return c.Targets(call)
-}
-
-// isNew reports whether an address, a slice or a map is part of what its own function has allocated.
-func isNew(v ssa.Value) bool {
-	switch v := v.(type) {
-	case *ssa.Alloc, *ssa.MakeSlice, *ssa.MakeMap:
-		return true
-	case *ssa.FieldAddr:
-		return isNew(v.X)
-	case *ssa.IndexAddr:
-		return isNew(v.X)
-	case *ssa.Slice:
-		return isNew(v.X)
-	}
-	return false
 }

@@ -176,3 +176,18 @@ func (c *Catalog) isFixed(f *heap.Func, v ssa.Value) bool {
 	}
 	return false
 }
+
+// isNew reports whether an address, a slice or a map is part of what its own function has allocated.
+func isNew(v ssa.Value) bool {
+	switch v := v.(type) {
+	case *ssa.Alloc, *ssa.MakeSlice, *ssa.MakeMap:
+		return true
+	case *ssa.FieldAddr:
+		return isNew(v.X)
+	case *ssa.IndexAddr:
+		return isNew(v.X)
+	case *ssa.Slice:
+		return isNew(v.X)
+	}
+	return false
+}

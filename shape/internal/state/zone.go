@@ -23,6 +23,8 @@ type zone struct {
 	lookups []*operation // that are tested; the first dominates the others
 	rereads []*operation // that come when the entry is settled
 
+	upkeep map[ssa.Instruction]bool // what makes the map on first use, and then loads it
+
 	blocks   []*ssa.BasicBlock
 	end      *ssa.BasicBlock          // nil if the function returns
 	settled  map[ssa.Instruction]bool // after a hit or the update
