@@ -77,12 +77,25 @@ func (r *region) untrack() {
 // stopped is the panic that ends a task whose work no longer counts.
 type stopped struct{}
 
+// A task cannot stop while it builds a table or waits for one, and meanwhile every poll would look its goroutine up.
+// So after a run of polls that stop nobody, all rest for a moment.
+const pollsBeforeRest, rest = 100, 2 * time.Millisecond
+
+var idlePolls atomic.Int32
+
 //go:noinline
 func poll() {
+	if idlePolls.Load() >= pollsBeforeRest {
+		return
+	}
 	if b := current(); b.cancelled() && !underOnce() {
+		idlePolls.Store(0)
 		panic(stopped{})
 	}
 	runtime.Gosched() // so that the tasks that must stop get to run
+	if idlePolls.Add(1) == pollsBeforeRest {
+		time.AfterFunc(rest, func() { idlePolls.Store(0) })
+	}
 }
 
 // underOnce reports whether the calling task runs the function of a sync.Once. If it were stopped there, the Once

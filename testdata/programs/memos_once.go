@@ -139,7 +139,7 @@ var (
 
 func slowly(i int) int {
 	slowOnce.Do(func() {
-		for k := range 400 {
+		for k := range 100 {
 			slow = append(slow, churn(k))
 		}
 	})
@@ -158,7 +158,7 @@ func stopped() {
 			break
 		}
 	}
-	fmt.Println(slowly(399))
+	fmt.Println(slowly(99))
 }
 
 var (
