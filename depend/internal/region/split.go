@@ -45,7 +45,7 @@ func (t *attempt) splitList(p *part, path []step, list []ast.Stmt) (open bool, f
 			}
 		}
 		if why != nil {
-			if obstacle := t.cut(p, here, why, failed == nil); obstacle != nil {
+			if obstacle := t.cut(p, here, why); obstacle != nil {
 				return false, &failure{why, obstacle}
 			}
 			return false, nil
@@ -79,7 +79,7 @@ func (t *attempt) splitInside(p *part, path []step) (open bool, failed *failure)
 }
 
 // cut ends the body before the last statement of the path, or says why it cannot.
-func (t *attempt) cut(p *part, path []step, why *plan.Reason, mayHoist bool) *plan.Reason {
+func (t *attempt) cut(p *part, path []step, why *plan.Reason) *plan.Reason {
 	last := path[len(path)-1]
 	cut := &plan.Cut{Stmt: last.list[last.i], Levels: make([]plan.Level, len(path))}
 	for k, at := range path {
@@ -89,10 +89,8 @@ func (t *attempt) cut(p *part, path []step, why *plan.Reason, mayHoist bool) *pl
 	if !t.continueFrom(p, path, cut) {
 		return because(why.Pos, "", "a tail cannot begin inside this statement")
 	}
-	if mayHoist {
-		h := t.hoistable(p, last.stmt())
-		cut.Calls, cut.Tried = h.calls, h.tried
-	}
+	h := t.hoistable(p, last.stmt())
+	cut.Calls, cut.Tried = h.calls, h.tried
 	if obstacle := t.findSaves(p, path, cut); obstacle != nil {
 		return obstacle
 	}

@@ -49,14 +49,16 @@ func (s *solver) noteOverwrite(fr *frame, st *step, r ref) {
 // whenOverwritten calls load once it is possible that a cell of an inside node is set other than through that. It passes
 // the root of what may be found there, if that is the caches.
 func (s *solver) whenOverwritten(r ref, load func(root *node)) {
-	site, pts := r.node.Site, s.points
-	if pts.GivenAway(site) || len(pts.Entries) > 0 && (pts.Passed(site) || pts.BelowGlobal(site)) || r.offset == heap.Anywhere {
-		load(nil)
-		return
-	}
-	cell := pts.Base(site) + r.offset
-	s.overwritten.when(cell, func() { load(nil) })
-	s.filled.when(cell, func() { load(s.caches()) })
+	pts := s.points
+	s.Watch(r.node.places, func(base int) {
+		site := pts.Site(base)
+		if pts.GivenAway(site) || len(pts.Entries) > 0 && (pts.Passed(site) || pts.BelowGlobal(site)) || r.offset == heap.Anywhere {
+			load(nil)
+			return
+		}
+		s.overwritten.when(base+r.offset, func() { load(nil) })
+		s.filled.when(base+r.offset, func() { load(s.caches()) })
+	})
 }
 
 func (o *overwrites) when(cell int, f func()) {

@@ -82,23 +82,25 @@ func (s *solver) constrain(fr *frame, st *step) {
 }
 
 // insideNode returns the node of an allocation. Below the followed frames each frame has its own, unless
-// the objects hold no reference, and so cannot mix up what others lead to.
+// the objects hold no reference, and so cannot mix up what others lead to. At the coarsest each type has one.
 func (s *solver) insideNode(fr *frame, st *step) *node {
+	site := st.Site
 	key := nodeKey{kind: inside, detail: st.origin, privacy: caller{fr, st}.privacyBelow()}
-	if len(st.Site.Layout.Pointers) == 0 {
-		key.detail = st.Site
-	}
-	if fr.context != nil {
-		if key.owner = fr.context; len(st.Site.Layout.Pointers) > 0 {
-			key.owner = fr
-		}
+	switch plain := len(site.Layout.Pointers) == 0; {
+	case fr.context != nil && s.byTop:
+		key.owner, key.detail, key.offset = fr.context, [2]any{site.Layout, site.Tag}, int(site.Kind)
+	case fr.context != nil && plain:
+		key.owner, key.detail = fr.context, site
+	case fr.context != nil:
+		key.owner = fr
+	case plain:
+		key.detail = site
 	}
 	n, made := s.node(key)
 	if made {
-		n.Site, n.Fresh, n.tag, n.origin, n.context = st.Site, true, st.Site.Tag, st.origin, fr.context
-		n.privacy = key.privacy
-		s.Insert(n.places, s.points.Base(st.Site))
+		n.Site, n.Fresh, n.tag, n.origin, n.context, n.privacy = site, true, site.Tag, st.origin, fr.context, key.privacy
 	}
+	s.Insert(n.places, s.points.Base(site))
 	return n
 }
 
