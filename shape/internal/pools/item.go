@@ -119,7 +119,9 @@ func isStatic(site *heap.Site) bool { return site.Kind == heap.Global || site.Un
 type routine struct{ *heap.Func }
 
 func newRoutine(name string, params ...heap.Var) routine {
-	return routine{&heap.Func{Name: name, Kind: heap.Model, Vars: len(params) + 1, Params: params, Blocks: []*heap.Block{{}}}}
+	f := &heap.Func{Name: name, Kind: heap.Model, Vars: len(params) + 1, Params: params, Blocks: []*heap.Block{{}}}
+	f.Plural.Len() // the first use of a set writes to it, and later ones are concurrent
+	return routine{f}
 }
 
 func (r routine) do(in *heap.Instr) {
