@@ -185,6 +185,31 @@ func fromLoop(first int) (sum float64) {
 	return sum
 }
 
+// A tail would store the product in at, and load it again.
+func throughOuterVariable(first int) (sum float64) {
+	at := sample(first)
+	//par:task // want sequential "by way of at"
+	for i := first; i < first+4; i++ {
+		y := sample(i)
+		sum = (sum + 1) / 3
+		at = at * sum
+		y += at
+		sum += y
+		at /= 7
+	}
+	return sum
+}
+
+// A tail would have only the address of y.
+func capturedFactor(first int) (sum float64) {
+	//par:task
+	for i := first; i < first+4; i++ {
+		x, y := sample(i), sample(-i)
+		sum = func() float64 { return 1 / y }() / (sum + x*y)
+	}
+	return sum
+}
+
 func matrix(first int) float64 {
 	const n = 4
 	a, b, c := samples(first, n*n), samples(-first, n*n), make([]float64, n*n)
@@ -226,7 +251,7 @@ func squarePlus(x, z float64) float64 { return square(x, nil, false) + z }
 func main() {
 	for _, f := range []func(int) float64{
 		exactRival, exactRivalOfEarlier, exactAlone, doubled, literalInTail, severalResults, fromAssembly, sumInMemory, commonProduct,
-		provedIndex, outerFactor, weighted, loadedBesideCall, fromLoop, matrix, ruledOutCall,
+		provedIndex, outerFactor, weighted, loadedBesideCall, fromLoop, throughOuterVariable, capturedFactor, matrix, ruledOutCall,
 	} {
 		for first := 1; first < 300; first += 5 {
 			fmt.Printf("%x ", f(first))

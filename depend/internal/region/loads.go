@@ -1,6 +1,7 @@
 package region
 
 import (
+	"cmp"
 	"go/ast"
 	"go/types"
 	"slices"
@@ -34,11 +35,7 @@ func (t *attempt) keepLoads(region *plan.Region) *plan.Reason {
 				if !possible || !t.hasBrought(region, in, instr) {
 					continue
 				}
-				if fusion.ThroughMemory && fusion.Product != fusion.Sum {
-					return mayFuse(fusion.Product, "by way of memory, but not in a task")
-				}
-				t.pinRecord(region, t.onParent(in.fn.Owner[instr], instr.Pos()))
-				if why := t.pinOperands(region, in, instr, fixed); why != nil {
+				if why := cmp.Or(t.pinRecord(region, in, instr), t.pinOperands(region, in, instr, fixed)); why != nil {
 					return why
 				}
 			}
@@ -46,7 +43,11 @@ func (t *attempt) keepLoads(region *plan.Region) *plan.Reason {
 	}
 	for _, in := range t.instances {
 		for _, fusion := range t.fusion.In(in.fn.SSA) {
-			if fusion.Contested && hasPins(region) && t.hasBrought(region, in, fusion.Sum) {
+			switch {
+			case !t.hasBrought(region, in, fusion.Sum):
+			case fusion.ThroughMemory && (hasPins(region) || fusion.Product != fusion.Sum):
+				return mayFuse(fusion.Product, "by way of memory, but not in a task")
+			case fusion.Contested && hasPins(region):
 				return contested(fusion.Product)
 			}
 		}
@@ -60,7 +61,7 @@ func (t *attempt) keepLoads(region *plan.Region) *plan.Reason {
 }
 
 // hasPins reports whether some floats come from rt.Pin. To the compiler what is made of those has a type of its own,
-// which changes its search for common subexpressions.
+// which changes its search for common subexpressions, and for the store that answers a load.
 func hasPins(region *plan.Region) bool { return len(region.Pinned)+len(region.PinnedVars) > 0 }
 
 // hasBrought reports whether generated code may load an operand of an instruction from a record or a closure.
@@ -69,12 +70,16 @@ func (t *attempt) hasBrought(region *plan.Region, in *instance, instr ssa.Instru
 	return in.inside[instr] && (t.onParent(s, instr.Pos()) || !t.hasLoaded(region, s))
 }
 
-// pinRecord pins the floats that the tails take from the record, or those that the body does.
-func (t *attempt) pinRecord(region *plan.Region, forTails bool) {
+func keptElsewhere(instr ssa.Instruction, v *types.Var) *plan.Reason {
+	return because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
+}
+
+// pinRecord pins the floats that the tails take from the record, or the body, whichever has an instruction.
+func (t *attempt) pinRecord(region *plan.Region, in *instance, instr ssa.Instruction) *plan.Reason {
 	var vars []plan.Var
 	var calls []*ast.CallExpr
 	for _, p := range t.parts {
-		if !forTails {
+		if !t.onParent(in.fn.Owner[instr], instr.Pos()) {
 			vars, calls = append(vars, p.Inputs...), t.drawn
 			continue
 		}
@@ -84,7 +89,10 @@ func (t *attempt) pinRecord(region *plan.Region, forTails bool) {
 	}
 	isPinned := func(typ types.Type) bool { return fuse.HasFloat(typ) && fuse.FitsRegisters(typ) }
 	for _, v := range vars {
-		if isPinned(v.Type()) {
+		if isPinned(v.Type()) && v.ByRef && !t.pointedTo[v.Var].IsValid() {
+			return keptElsewhere(instr, v.Var) // a closure has it, which may leave it in a register
+		}
+		if isPinned(v.Type()) && !v.ByRef {
 			region.PinnedVars = appendNew(region.PinnedVars, v.Var)
 		}
 	}
@@ -93,6 +101,7 @@ func (t *attempt) pinRecord(region *plan.Region, forTails bool) {
 			region.Pinned = appendNew(region.Pinned, ast.Expr(call))
 		}
 	}
+	return nil
 }
 
 // pinOperands pins the operands of an instruction that come from a variable which a closure has in memory.
@@ -121,9 +130,9 @@ func (t *attempt) pinOperands(region *plan.Region, in *instance, instr ssa.Instr
 				continue
 			}
 			if t.onParent(s, instr.Pos()) && t.staysCaptured(region, v) {
-				return because(instr.Pos(), fusionHint, "on this target, whether the sum here is fused depends on where the compiler keeps %s", v.Name())
+				return keptElsewhere(instr, v)
 			}
-			if t.loop == nil || t.assignedIn(v, t.whole) != nil && t.onParent(s, instr.Pos()) {
+			if t.loop == nil || t.isSetByParent(v) && t.onParent(s, instr.Pos()) {
 				region.Pinned = appendNew(region.Pinned, e)
 			}
 		}

@@ -54,14 +54,29 @@ func (t *attempt) staysCaptured(region *plan.Region, v *types.Var) bool {
 	return t.loop != nil && !t.whole.has(v.Pos()) && len(t.assigned[v]) > 0 && !slices.Contains(region.Loop.Borrowed, v)
 }
 
+// isSetByParent reports whether a loop's head or tails may set an outer variable, which their closure then has in memory.
+func (t *attempt) isSetByParent(v *types.Var) bool {
+	return t.loop != nil && !t.whole.has(v.Pos()) && v.Kind() != types.PackageVar && t.assignedIn(v, t.whole) != nil
+}
+
+// isSavedByRef reports whether a record has the address of a variable.
+func (t *attempt) isSavedByRef(v *types.Var) bool {
+	byRef := func(saved plan.Var) bool { return saved.Var == v && saved.ByRef }
+	return slices.ContainsFunc(t.parts, func(p *part) bool {
+		return slices.ContainsFunc(p.Inputs, byRef) || slices.ContainsFunc(p.Cuts, func(cut *plan.Cut) bool { return slices.ContainsFunc(cut.Saves, byRef) })
+	})
+}
+
 // checkCarriers refuses a fusion whose way from product to sum the head or a tail would have in memory.
 // Whether the compiler answers a load from a store is too delicate to reproduce.
 func (t *attempt) checkCarriers(region *plan.Region, in *instance, fusion *fuse.Fusion) *plan.Reason {
 	if fusion.ThroughMemory && in.inside[fusion.Sum] && fusion.Product != fusion.Sum && t.onParent(in.fn.Owner[fusion.Sum], fusion.Sum.Pos()) {
 		return mayFuse(fusion.Product, "by way of memory, but not in a tail")
 	}
-	for _, v := range t.holding(in, fusion.Carriers) {
-		if t.pointedTo[v].IsValid() || !t.staysCaptured(region, v) {
+	for ref, v := range t.holding(in, fusion.Carriers) {
+		name, _ := ref.Expr.(*ast.Ident)
+		reloaded := in.inside[ref] && !slices.Contains(t.assigned[v], name) && (t.isSetByParent(v) || t.isSavedByRef(v))
+		if t.pointedTo[v].IsValid() || !t.staysCaptured(region, v) && !(reloaded && t.onParent(in.fn.Owner[ref], ref.Pos())) {
 			continue
 		}
 		captured := false
