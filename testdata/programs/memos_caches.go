@@ -4,6 +4,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"reflect"
 	"regexp"
 	"strconv"
@@ -646,7 +647,24 @@ func sized(k int) int {
 	return v
 }
 
+var seeds sync.Map
+
+func seedOf(k int) maphash.Seed {
+	if v, ok := seeds.Load(k); ok {
+		return v.(maphash.Seed)
+	}
+	v := maphash.MakeSeed()
+	seeds.Store(k, v)
+	return v
+}
+
 func twins() {
+	var seeded [12]maphash.Seed
+	//par:task // want ordered
+	for i := range seeded {
+		seeded[i] = seedOf(churn(i) % 2)
+	}
+	fmt.Println(seeded[0] == seeded[3])
 	//par:task // want ordered
 	for i := range 12 {
 		out[i] = churn(len(fmt.Sprint(notesFirst(i % 3))))

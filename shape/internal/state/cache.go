@@ -144,10 +144,10 @@ func (p *proof) onlyRemembers(m *memo, f *filling) bool {
 		}
 	}
 	if !c.duplicates || len(values) == 0 {
-		return !c.duplicates || !p.rangesOverMap(m)
+		return !c.duplicates || !p.mayVary(m)
 	}
 	changes := search{area: values, allows: func(in *heap.Instr) bool { return p.fillers[in] }}
-	return !p.rangesOverMap(m) && !p.InWorld(values.all()) && !p.finds(p.later, changes) && !p.finds(p.beside, changes) &&
+	return !p.mayVary(m) && !p.InWorld(values.all()) && !p.finds(p.later, changes) && !p.finds(p.beside, changes) &&
 		!slices.ContainsFunc([]*scope{p.tasks, p.beside, p.later}, func(s *scope) bool { return p.compares(s, values) })
 }
 
@@ -173,9 +173,12 @@ func (p *proof) takesLock(in *heap.Instr) bool {
 	})
 }
 
-// rangesOverMap reports whether a cache's value may depend on the order of a map, which differs each time.
-func (p *proof) rangesOverMap(m *memo) bool {
+// mayVary reports whether a cache's value may depend on what differs each time: the order of a map, or a random seed.
+func (p *proof) mayVary(m *memo) bool {
 	return slices.ContainsFunc(p.below(m.code(), formats), func(in *heap.Instr) bool {
+		if f := in.Func; f.Kind == heap.Model && f.SSA != nil && f.SSA.Name() == "runtime_rand" {
+			return true
+		}
 		next, ok := in.SSA.(*ssa.Next)
 		return ok && !next.IsString && (in.Func.Kind == heap.User || len(in.Func.SSA.TypeArgs()) > 0) // as in maps.Keys
 	})
