@@ -206,6 +206,9 @@ func (l *body) expression(v ssa.Value) value {
 		_, ofVariable := v.X.(*ssa.Alloc)
 		return l.view(v, v.X, v.Low != nil || ofArray && !ofVariable)
 	case *ssa.Convert:
+		if l.isForSystemCall(v) {
+			l.escape(l.value(v.X), "is passed as a uintptr to a function that parc does not analyse")
+		}
 		return l.convert(l.value(v.X), v.Type())
 	case *ssa.TypeAssert:
 		if iteratorOf(v) != nil {

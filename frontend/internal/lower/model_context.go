@@ -13,6 +13,10 @@ import (
 var contextModels = merge(
 	each("context", "Background TODO", fixed(0)),
 	each("context", "WithCancel WithCancelCause WithDeadline WithDeadlineCause WithTimeout WithTimeoutCause WithoutCancel", derives(0)),
+	each("context", "Cause", func(m *modeller) { // a cause was given to a cancel function
+		m.try(m.args[0], "Value", nil, m.frozen(anyType))
+		m.results[0] = m.either(m.try(m.args[0], "Err", errorType), m.world(errorType))
+	}),
 	each("os/signal", "NotifyContext", derives(0)),
 	each("(*testing.common)", "Context", derives()),
 )

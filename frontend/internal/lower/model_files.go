@@ -8,7 +8,10 @@ var fileModels = merge(
 	each("os", "Open", does(heap.Input), opensFile, fixed(1)),
 	each("os", "Stat Lstat", does(heap.Input), fixed(0), fixed(1)),
 	each("os", "ReadDir", does(heap.Input), listsEntries, fixed(1)),
-	each("os", "IsExist IsNotExist IsPermission IsTimeout", walks(0, inspect)),
+	each("os", "IsExist IsNotExist IsPermission", walks(0, inspect)),
+	each("os", "IsTimeout", walks(0, inspect), func(m *modeller) {
+		m.try(m.either(m.args[0], m.try(m.args[0], unwrap, errorType)), "Timeout", nil)
+	}),
 
 	each("(*os.File)", "Name", reads(0)),
 	each("(*os.File)", "Read ReadAt", usesFile, writes(1), fixed(1)),
@@ -20,7 +23,9 @@ var fileModels = merge(
 	each("(*os.File)", "WriteString", does(heap.Output), fixed(1)),
 	each("(*os.File)", "WriteAt", reads(1), does(heap.System), fixed(1)),
 	each("(*os.File)", "Sync Truncate Chmod", does(heap.System), fixed(0)),
-	each("(*os.File)", "ReadFrom", does(heap.System), func(m *modeller) { m.fails(m.drain(m.args[1])) }),
+	each("(*os.File)", "ReadFrom", does(heap.System), func(m *modeller) {
+		m.fails(m.try(m.args[1], "WriteTo", errorType, m.box(m.args[0])), m.drain(m.args[1]))
+	}),
 	each("(*os.File)", "ReadDir Readdir", usesFile, listsEntries, fixed(1)),
 	each("(*os.File)", "Readdirnames", usesFile, allocates(0), fixed(1)),
 

@@ -45,7 +45,7 @@ var reflectModels = merge(
 	each(valueType, "Equal", applies("copy", 0), applies("copy", 1)),
 	each(valueType, "Type", gives("type", 0)),
 	each(valueType, "Elem", gives("elem", 0)),
-	each(valueType, "Addr", gives("addr", 0)),
+	each(valueType, "Addr", gives("addr", 0), orSealed("sealedAddr")),
 	each(valueType, "Field", gives("field", 0)),
 	each(valueType, "FieldByName", findsField),
 	each(valueType, "FieldByIndex", reads(1), findsField),
@@ -55,7 +55,7 @@ var reflectModels = merge(
 	each(valueType, "Slice Slice3", gives("slice", 0)),
 	each(valueType, "Bytes", gives("bytes", 0)),
 	each(valueType, "UnsafePointer", gives("pointer", 0)),
-	each(valueType, "Convert", gives("convert", 1, 0)),
+	each(valueType, "Convert", gives("convert", 1, 0), orSealed("sealedConvert")),
 	each(valueType, "Interface", func(m *modeller) { m.results[0] = m.valueAs(m.args[0], anyType) }),
 	each(valueType, "Method MethodByName", gives("method", 0)),
 	each(valueType, "Call CallSlice", func(m *modeller) {
@@ -121,6 +121,15 @@ func applies(op string, params ...int) step { return func(m *modeller) { m.apply
 // gives is applies, and returns the result.
 func gives(op string, params ...int) step {
 	return func(m *modeller) { m.returnHandle(m.apply(op, params)) }
+}
+
+// orSealed adds to the result what an operation gives for an unexported field. The standard library has no use for that.
+func orSealed(op string) step {
+	return func(m *modeller) {
+		if !m.byLibrary() {
+			m.returnHandle(m.either(value{vars: m.results[0].vars[:1], typ: anyType}, m.reflect(m.args[0], op)))
+		}
+	}
 }
 
 // iterated applies an operation to the map of the *MapIter in a parameter.

@@ -53,7 +53,7 @@ func TestModels(t *testing.T) {
 	}
 }
 
-var returnsWorld = []string{"log.Default", "math/rand.globalRand", "os.Create", "os.CreateTemp", "os.OpenFile", "os.Pipe", "os/signal.NotifyContext"}
+var returnsWorld = []string{"context.Cause", "log.Default", "math/rand.globalRand", "os.Create", "os.CreateTemp", "os.OpenFile", "os.Pipe", "os/signal.NotifyContext"}
 
 // loadStandard returns a program that imports the packages.
 func loadStandard(t *testing.T, paths []string) *program {

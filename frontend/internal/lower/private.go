@@ -50,9 +50,14 @@ func (p *program) encodesOneType() bool {
 	})
 }
 
+// isGobEncode reports whether an object is one of the Encoder's methods, or one of an interface that may stand for it.
 func isGobEncode(obj types.Object) bool {
 	fn, ok := obj.(*types.Func)
-	return ok && strings.HasPrefix(fn.FullName(), "(*encoding/gob.Encoder).Encode")
+	if !ok || fn.Name() != "Encode" && fn.Name() != "EncodeValue" || fn.Signature().Recv() == nil {
+		return false
+	}
+	recv := fn.Signature().Recv().Type()
+	return types.IsInterface(recv) && fn.Signature().Params().Len() == 1 || strings.HasPrefix(fn.FullName(), "(*encoding/gob.Encoder).")
 }
 
 func pointee(t types.Type) types.Type {

@@ -44,6 +44,7 @@ type program struct {
 	sealed     map[string]bool                     // the unexported methods that some interface names
 	modelled   map[*load.Package]func(string) bool // whether a function's source is the one that its model is for
 	implements map[[2]any]bool
+	offered    map[types.Object]bool
 }
 
 // New prepares the heap IR of a program.
@@ -62,6 +63,7 @@ func New(prog *source.Program, pkgs []*load.Package, listing *load.Listing, call
 		sealed:     sealedMethods(prog),
 		modelled:   map[*load.Package]func(string) bool{},
 		implements: map[[2]any]bool{},
+		offered:    map[types.Object]bool{},
 	}
 	// An unordered loop may need locks in any of the user's functions, whose source must then be found.
 	p.speculates = slices.ContainsFunc(prog.Tasks, func(t *source.Task) bool { return t.Unordered })

@@ -25,10 +25,11 @@ type handle struct {
 type handleRole uint8
 
 const (
-	boxed   handleRole = iota // no handle, but an interface value
-	place                     // the value at the address
-	sealed                    // the same, got through an unexported field, so that it can only be read
-	address                   // the address itself
+	boxed         handleRole = iota // no handle, but an interface value
+	place                           // the value at the address
+	sealed                          // the same, got through an unexported field, so that it can only be read
+	address                         // the address itself
+	sealedAddress                   // that of a sealed value
 	// The result of reflect.New and its Elem are an address and a place. They have roles of their own so that setting
 	// such a variable is not mixed up with all other values of its type.
 	newAddress
@@ -141,7 +142,7 @@ func conversion(h handle, wanted types.Type) string {
 	_, fromSlice := t.Underlying().(*types.Slice)
 	_, toArray := wanted.Underlying().(*types.Array)
 	switch iface, toInterface := wanted.Underlying().(*types.Interface); {
-	case h.role == sealed:
+	case h.role == sealed || h.role == sealedAddress:
 		return ""
 	case types.IsInterface(t) && toInterface:
 		return "load"
@@ -213,6 +214,12 @@ func (p *program) reflects(h handle, call *heap.Instr) *heap.Func {
 		h.role, emit = newPlace, placeOperation(op, h.of.Type)
 	case h.role == address:
 		emit = addressOperation(op, h.of.Type)
+	case h.role == sealedAddress:
+		emit = sealedAddressOperation(op, h.of.Type)
+	case h.role == sealed && op == "sealedAddr":
+		emit = func(r reflector) value { return r.handleAt(r.addr, r.typ, sealedAddress) }
+	case h.role == sealed && op == "sealedConvert": // the result leads to the same memory, and is sealed too
+		emit = func(r reflector) value { r.reflect(r.self, "copy"); return r.self }
 	case isOp && (h.role == place || !changesValue(call.Method) && op != "method" && !strings.HasPrefix(op, "call") && op != "addr"):
 		emit = placeOperation(op, h.of.Type)
 	}

@@ -45,6 +45,17 @@ func addressOperation(op string, t types.Type) func(reflector) value {
 	return nil
 }
 
+// sealedAddressOperation is for the address of a t that was got through an unexported field. Package unsafe can use it freely.
+func sealedAddressOperation(op string, t types.Type) func(reflector) value {
+	switch op {
+	case "elem":
+		return func(r reflector) value { return r.handleAt(r.addr, t, sealed) }
+	case "type", "pointer":
+		return addressOperation(op, t)
+	}
+	return nil
+}
+
 // placeOperation is for a t at an address.
 func placeOperation(op string, t types.Type) func(reflector) value {
 	if emit := operationOfKind(op, t); emit != nil {

@@ -194,7 +194,6 @@ func (b *builder) export(pkg *load.Package, initialize bool) {
 		}
 		b.exposeMember(member, why, all)
 	}
-	b.exposeBelowGenerics(pkg, why)
 }
 
 // exposeMember hands the world one name, and if whole, the unexported methods of a type too.
@@ -204,19 +203,29 @@ func (b *builder) exposeMember(member ssa.Member, why string, whole bool) {
 	case *ssa.Function:
 		if m.TypeParams().Len() == 0 {
 			b.escape(b.static(b.prog.funcSite(m), m.Type()), why)
+		} else {
+			b.offerUses(m, why)
 		}
 	case *ssa.Global:
 		b.escape(b.static(b.prog.globalSite(m), m.Type()), why)
 	case *ssa.Type:
-		named, ok := types.Unalias(m.Type()).(*types.Named)
-		if !ok || named.TypeParams().Len() > 0 {
-			return
+		if named, ok := types.Unalias(m.Type()).(*types.Named); ok {
+			b.exposeMethods(named, why, whole)
 		}
+	}
+	b.offerTypes(member.Type(), why)
+}
+
+func (b *builder) exposeMethods(named *types.Named, why string, whole bool) {
+	generic := named.TypeParams().Len() > 0
+	if !generic {
 		b.escape(b.box(b.zero(types.NewPointer(named))), why)
-		for method := range named.Methods() {
-			if fn := b.prog.ssa.FuncValue(method); whole && fn != nil {
-				b.exposeMember(fn, why, whole)
-			}
+	}
+	for method := range named.Methods() {
+		if whole || generic {
+			b.offer(method, why)
+		} else if method.Exported() {
+			b.offerTypes(method.Type(), why)
 		}
 	}
 }

@@ -36,6 +36,27 @@ func (l *body) reinterpret(x value, to types.Type) value {
 	return l.viewAs(x, to)
 }
 
+// isForSystemCall reports whether a pointer is made a number in the arguments of a function like syscall.Syscall,
+// which may use it as a pointer. Those that have a body take such numbers as variadic arguments.
+func (l *body) isForSystemCall(v *ssa.Convert) bool {
+	if l.fn.Kind != heap.User || !isUnsafePointer(v.X.Type()) || len(l.layout(v.Type()).Pointers) > 0 {
+		return false
+	}
+	return slices.ContainsFunc(*v.Referrers(), func(use ssa.Instruction) bool {
+		switch use := use.(type) {
+		case ssa.CallInstruction:
+			callee := use.Common().StaticCallee()
+			return callee == nil || !l.prog.hasBody(callee)
+		case *ssa.Store:
+			if element, ok := use.Addr.(*ssa.IndexAddr); ok {
+				list, ok := element.X.(*ssa.Alloc)
+				return ok && list.Comment == "varargs"
+			}
+		}
+		return false
+	})
+}
+
 // viewAs returns a pointer or a slice of the given type to the same memory. A string there holds no reference
 // in the IR, so its bytes count as read now.
 func (b *builder) viewAs(x value, to types.Type) value {

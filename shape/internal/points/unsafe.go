@@ -1,6 +1,9 @@
 package points
 
 import (
+	"go/types"
+	"slices"
+
 	"github.com/parc/parc/internal/heap"
 	"github.com/parc/parc/shape/internal/subset"
 )
@@ -13,10 +16,17 @@ func (s *solver) view(in *heap.Instr, from, to subset.Var) {
 	s.graph.Watch(from, func(cell int) {
 		site := s.sites[cell]
 		s.resliced[site] = true
-		if !s.puns[in] && (site.Unknown() || cell != s.Base(site) || !site.Layout.Matches(in.View)) {
+		if !s.puns[in] && (site.Unknown() || cell != s.Base(site) || !site.Layout.Matches(in.View) || !sameReferents(site.Layout, in.View)) {
 			s.puns[in] = true
 			s.blur(in, from, to)
 		}
+	})
+}
+
+// sameReferents reports whether the references of two layouts that match also lead to the same types.
+func sameReferents(own, view *heap.Layout) bool {
+	return !slices.ContainsFunc(own.Pointers, func(at int) bool {
+		return !types.Identical(own.Cells[at].Type.Underlying(), view.Cells[at].Type.Underlying())
 	})
 }
 
