@@ -176,7 +176,7 @@ func repeatedProduct(n int) float64 {
 	return out[n-1]
 }
 
-// The compiler picks the product of x*x + y*y to fuse by what other such sums the function has.
+// The compiler picks the product of x*x + y*y to fuse by what other sums the function has.
 func twoDots(n int) float64 {
 	out, a, b := make([]float64, n), sample(1), sample(2)
 	//par:task // want sequential "either of two products"
@@ -194,7 +194,20 @@ func oneDot(n int) float64 {
 		x, y := sample(i), sample(i+1)
 		out[i] = x*x + y*y
 	}
-	return out[n-1] / (float64(a*a) + b*b)
+	return out[n-1] / (a * b)
+}
+
+func dotBesideSum(n int) (sum float64) {
+	at := sample(n)
+	k := at * 0.3
+	//par:task // want sequential "either of two products"
+	for i := range n {
+		x, y := sample(i), sample(i+1)
+		y += k
+		r := y*y + y*x
+		sum += r
+	}
+	return sum
 }
 
 func dotInTail(n int) (r float64) {
@@ -252,7 +265,7 @@ func statements(n int) float64 {
 func main() {
 	for _, f := range []func(int) float64{
 		polledCallee, callersCaller, literalInside, outerFunction, capturedProduct, accumulated, intoElements, complexes, inHead,
-		deadBranch, chosenFactor, twoFromBefore, repeatedProduct, twoDots, oneDot, dotInTail, mergedLoad, recursive, statements,
+		deadBranch, chosenFactor, twoFromBefore, repeatedProduct, twoDots, oneDot, dotBesideSum, dotInTail, mergedLoad, recursive, statements,
 	} {
 		show(f)
 	}

@@ -56,7 +56,7 @@ type Fusion struct {
 	Inputs   []ssa.Value
 	Branches []ssa.Instruction // of which a copy with one way left out may fuse otherwise
 	// Contested is set if the sum's other operand may be a product too. The compiler fuses the one that its
-	// search for common subexpressions leaves second, which may swap them if the function has another such sum.
+	// search for common subexpressions leaves second, which may swap them if the function has another sum.
 	Contested     bool
 	ThroughMemory bool // it takes the compiler to answer a load from a store
 
@@ -127,6 +127,9 @@ func (t *tree) fuseWith(sum ssa.Instruction, f *frame, addends []node) {
 	contested := t.isContested(sum, f)
 	if contested {
 		t.contests++
+	}
+	if op, ok := sum.(*ssa.BinOp); ok && op.Op == token.ADD && isFloat(op.Type()) {
+		t.sums++
 	}
 	if products != nil && !slices.ContainsFunc(products, t.mayBeInexact) {
 		return // an exact product matters only as one that is fused in place of another

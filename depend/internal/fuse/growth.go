@@ -12,9 +12,14 @@ import (
 )
 
 // Swappable returns a product that may trade places with its rival once f has more code in it, or nil.
+// A second contested sum makes that likely, and any second sum makes it possible. The latter counts only in a function
+// with tasks, and not in a loop of a callee, which is seldom inlined.
 func (m *Model) Swappable(f *heap.Func) ssa.Instruction {
 	affected, _ := m.affected(f)
-	return m.find(affected, func(fusion *Fusion, t *tree) bool { return fusion.Contested && t.contests > 1 })
+	return m.find(affected, func(fusion *Fusion, t *tree) bool {
+		inCalleeLoop := slices.ContainsFunc(t.loopsAround(fusion.sum), func(l loop) bool { return l.frame.parent != nil })
+		return fusion.Contested && (t.contests > 1 || t.sums > 1 && f.Owner != nil && !inCalleeLoop)
+	})
 }
 
 // Disturbed returns a product that may be fused otherwise once f has more code in it, or nil. That can

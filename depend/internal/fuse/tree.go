@@ -17,7 +17,8 @@ type tree struct {
 	frames   []*frame // the function itself first
 	stores   []store  // dead ones too, for the branches around them
 	fusions  []*Fusion
-	contests int // how many sums have contested ones
+	sums     int // how many additions of floats it has
+	contests int // how many sums have contested fusions
 
 	sources   map[node][]node
 	constants map[node]constants
