@@ -39,6 +39,7 @@ func (p *program) findRoots(pkgs []*load.Package, callers Callers) {
 		linked[pkg.PkgPath] = true
 	}
 	var exporting []*load.Package
+	var libraries []*load.Listed // those of them whose callers are written in Go
 	for _, pkg := range pkgs {
 		members := p.ssa.Package(pkg.Types)
 		switch {
@@ -54,7 +55,10 @@ func (p *program) findRoots(pkgs []*load.Package, callers Callers) {
 			fallthrough
 		default:
 			open := !linked[pkg.PkgPath] || callers == UnknownToLibraries && pkg.Name != "main" && !strings.HasSuffix(pkg.Name, "_test")
-			if pkg.HasForeignCode() || slices.Contains(roots, pkg.Listed) && open {
+			if open = open && slices.Contains(roots, pkg.Listed); open {
+				libraries = append(libraries, pkg.Listed)
+			}
+			if open || pkg.HasForeignCode() {
 				exporting = append(exporting, pkg)
 			}
 		}
@@ -72,6 +76,12 @@ func (p *program) findRoots(pkgs []*load.Package, callers Callers) {
 		b.declare(nil)
 		for _, pkg := range exporting {
 			b.export(pkg, !linked[pkg.Listed.PkgPath])
+		}
+		imported := load.Postorder(libraries)
+		for _, pkg := range pkgs {
+			if !pkg.Standard && slices.Contains(imported, pkg.Listed) && !slices.Contains(exporting, pkg) {
+				b.openVariables(pkg)
+			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(p.linknamed)) {
 			b.expose(name, "is named by a go:linkname")
