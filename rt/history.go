@@ -43,6 +43,7 @@ func (h *history) advise(r *region) {
 	if h.cost > 0 {
 		r.recentTime, r.recentTails, r.recentSize = h.cost, h.tails, 1
 	}
+	r.leads = r.site.mode&Builds != 0 && h.cost == 0 && (r.trips == Unknown || r.trips >= 8*r.workers || r.site.underStress())
 	steady := alike(h.tasks[0], h.tasks[1])
 	if r.expected = r.trips; r.trips == Unknown && steady && r.site.mode&Reads == 0 {
 		r.expected = h.tasks[0]

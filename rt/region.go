@@ -19,6 +19,7 @@ type region struct {
 	nested   bool   // it began while another was running
 	solo     bool   // it runs one batch at a time, to be timed
 	unwalked bool   // it does so because inspecting its tasks did not pay
+	leads    bool   // its first batch runs alone
 	tracked  bool   // its workers can find their batch
 	faults   bool   // a memory fault is a panic, as for the parent
 	outer    *batch // in which the parent runs, if that is tracked
@@ -93,6 +94,9 @@ func (r *region) submit(b *batch) {
 	r.window[r.slot(b.seq)] = b
 	r.next++
 	r.inState[idle]++
+	if r.leads && b.seq > 0 {
+		b.barrier = max(b.barrier, 1)
+	}
 	if b.setState(blocked); r.free(b) {
 		b.setState(ready)
 	}

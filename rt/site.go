@@ -26,6 +26,9 @@ const (
 	Undoes
 	// Insists: the loop speculates even where that is slower, so that it can be measured.
 	Insists
+	// Builds: a task may build a table under a Once. If that panics, all others go on with half of it, so in a
+	// site's first run, if that is long, the first task runs alone.
+	Builds
 )
 
 // A Site is one region of the source.

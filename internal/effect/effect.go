@@ -66,6 +66,8 @@ type Set struct {
 	Accesses []*Access
 	Events   []*Event
 	Choices  []Choice
+	// Builds is set if the accesses leave out a Once whose function would fail only its first caller.
+	Builds bool
 
 	// Summarized are the region's instructions under which a callee was not followed as a Frame. What that
 	// does to the objects that it allocates is not among the Accesses.

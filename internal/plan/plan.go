@@ -75,6 +75,7 @@ type Region struct {
 	Joins     bool // the program may go on after a task leaves, so later ones must stop first
 	Watched   bool // a tail must not have to wait for a later body to end
 	LateFree  bool // claims last until a task's tail has run
+	Builds    bool // a task may build a table under a Once, so the first runs alone
 	Light     bool // its tasks are too small to ever pay
 	Recursive bool // its bodies call Func, a declared function that can be split by depth
 }

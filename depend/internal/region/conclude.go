@@ -57,6 +57,7 @@ func (t *attempt) conclude(replaced []ast.Stmt) *Result {
 		return result
 	}
 	region := &plan.Region{File: t.file, Func: t.node, Stmts: replaced}
+	region.Builds = slices.ContainsFunc(t.instances, func(in *instance) bool { return in.set.Builds })
 	result.Proofs = []string{"escape"}
 	if why := cmp.Or(t.findGuards(region, result), t.planStopping(region)); why != nil {
 		return refuse(why)

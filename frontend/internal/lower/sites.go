@@ -25,12 +25,13 @@ const (
 
 // sites are the allocation sites and tags made so far.
 type sites struct {
-	count    int
-	large    bool
-	statics  map[ssa.Value]*heap.Site
-	alike    map[siteKey][]*heap.Site
-	boxTags  typeutil.Map
-	funcTags map[*heap.Func]*heap.Tag
+	count     int
+	large     bool
+	annotated map[*source.Package]bool
+	statics   map[ssa.Value]*heap.Site
+	alike     map[siteKey][]*heap.Site
+	boxTags   typeutil.Map
+	funcTags  map[*heap.Func]*heap.Tag
 }
 
 // A siteKey is what sites that may be merged have in common.
@@ -43,15 +44,21 @@ type siteKey struct {
 }
 
 func newSites(prog *source.Program) sites {
-	size, seen := 0, map[*source.File]bool{}
+	size, seen, hasAnnotation, annotated := 0, map[*source.File]bool{}, map[*source.File]bool{}, map[*source.Package]bool{}
+	for _, task := range prog.Tasks {
+		hasAnnotation[task.File] = hasAnnotation[task.File] || !task.Implied
+	}
 	for _, pkg := range prog.Packages {
 		for _, f := range pkg.Files {
-			if !seen[f] {
+			if annotated[pkg] = annotated[pkg] || hasAnnotation[f]; !seen[f] {
 				seen[f], size = true, size+len(f.Text)
 			}
 		}
 	}
-	return sites{large: size > largeProgram, statics: map[ssa.Value]*heap.Site{}, alike: map[siteKey][]*heap.Site{}, funcTags: map[*heap.Func]*heap.Tag{}}
+	return sites{
+		large: size > largeProgram, annotated: annotated,
+		statics: map[ssa.Value]*heap.Site{}, alike: map[siteKey][]*heap.Site{}, funcTags: map[*heap.Func]*heap.Tag{},
+	}
 }
 
 func (p *program) newSite(kind heap.SiteKind, layout *heap.Layout, pos token.Pos) *heap.Site {
@@ -59,10 +66,11 @@ func (p *program) newSite(kind heap.SiteKind, layout *heap.Layout, pos token.Pos
 	return &heap.Site{ID: p.count - 1, Kind: kind, Layout: layout, Pos: pos}
 }
 
-// isNear reports whether a package is close enough to the tasks for each of its allocations to have a site, and
+// isNear reports whether a function is close enough to the tasks for each of its allocations to have a site, and
 // for its calls of constructors to be cloned. The whole-program analysis grows with the square of the sites.
-func (p *program) isNear(pkg *load.Package) bool {
-	return pkg != nil && !pkg.Standard && (p.markers.inPackage[pkg.Package] || !p.large && pkg.Version == "")
+func (p *program) isNear(fn *ssa.Function) bool {
+	pkg := p.packageOf(fn)
+	return pkg != nil && !pkg.Standard && (p.annotated[pkg.Package] || !p.large && pkg.Version == "" || p.markers.hasTasks(fn))
 }
 
 // site returns the site of an allocation.

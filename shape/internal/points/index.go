@@ -19,10 +19,15 @@ type index struct {
 	// borrowed has the bodies of loops over iterators that defer calls, by the function that runs those.
 	borrowed  map[*heap.Func][]*heap.Func
 	recursive map[*heap.Func]bool
+	// These have, for each function, what a panic needs: the deferred calls that its return runs, its own panics, and
+	// the iterators that its loops with tasks range over.
+	deferred, panics map[*heap.Func][]*heap.Instr
+	iterators        map[*heap.Func][]*heap.Func
 }
 
 func (r *Result) makeIndex() {
 	r.holders, r.borrowed = map[*heap.Site][]*heap.Site{}, map[*heap.Func][]*heap.Func{}
+	r.deferred, r.panics, r.iterators = map[*heap.Func][]*heap.Instr{}, map[*heap.Func][]*heap.Instr{}, map[*heap.Func][]*heap.Func{}
 	for _, f := range r.Funcs {
 		f.Plural.Len() // the first use of a set writes to it, and later ones are concurrent
 		if r.IsEntry(f) {
@@ -35,10 +40,16 @@ func (r *Result) makeIndex() {
 			if in.Op == heap.Call && in.Mode == heap.Concurrent {
 				r.Spawns = append(r.Spawns, in)
 			}
+			if in.Op == heap.Panic {
+				r.panics[f] = append(r.panics[f], in)
+			} else if in.Interleaved {
+				r.iterators[f] = append(r.iterators[f], r.targets[in]...)
+			}
 			if in.Op != heap.Call || in.Mode != heap.Deferred {
 				continue
 			}
 			for _, owner := range r.DeferOwners(f) {
+				r.deferred[owner] = append(r.deferred[owner], in)
 				if owner != f && !slices.Contains(r.borrowed[owner], f) {
 					r.borrowed[owner] = append(r.borrowed[owner], f)
 				}

@@ -218,11 +218,7 @@ func (r *Result) Closure(funcs ...*heap.Func) []*heap.Func {
 	}
 	add(funcs)
 	for i := 0; i < len(all); i++ {
-		for in := range all[i].Instrs {
-			if in.Op == heap.Call {
-				add(r.targets[in])
-			}
-		}
+		add(r.funcs[all[i]].callees)
 	}
 	return all
 }

@@ -30,6 +30,7 @@ type function struct {
 	base    subset.Var // its variable 0
 	returns []*heap.Instr
 	callers []*heap.Instr
+	callees []*heap.Func
 	exposed bool
 
 	values []*solution // of its variables
@@ -146,6 +147,11 @@ func (s *solver) keep() {
 	}
 	for _, f := range s.Funcs {
 		fn := s.funcs[f]
+		for in := range f.Instrs {
+			if in.Op == heap.Call {
+				fn.callees = append(fn.callees, s.targets[in]...)
+			}
+		}
 		var all subset.Set
 		fn.values = make([]*solution, f.Vars)
 		for v := range fn.values {

@@ -2,8 +2,10 @@ package points
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/parc/parc/internal/effect"
 	"github.com/parc/parc/internal/heap"
@@ -14,7 +16,17 @@ type unwinding struct {
 	r         *Result
 	fn        *heap.Func
 	unseen    bool // a caller outside the analysed code may recover
-	observers []observer
+	recovered bool // one inside it may
+	crowds    []*crowd
+}
+
+// A crowd is some observers, and one that does all that they do. Most questions end at that.
+type crowd struct {
+	members []func() *observer
+	all     func() *observer
+	// beyond is set if they run only once the panic has passed through a caller that is not analysed. What such
+	// code then sees is one of the guarantee's limits.
+	beyond bool
 }
 
 // An observer is a deferred call, or a panic whose value has a method that prints it.
@@ -29,19 +41,30 @@ type observer struct {
 // Unwinding finds the deferred calls of f and of all that may call it on the same goroutine.
 func (r *Result) Unwinding(f *heap.Func) effect.Unwinding {
 	u := &unwinding{r: r, fn: f}
-	for _, owner := range slices.SortedFunc(maps.Keys(u.stack()), func(a, b *heap.Func) int { return cmp.Compare(r.funcs[a].base, r.funcs[b].base) }) {
-		for _, g := range append([]*heap.Func{owner}, r.borrowed[owner]...) {
-			for in := range g.Instrs {
-				if in.Op == heap.Call && in.Mode == heap.Deferred && slices.Contains(r.DeferOwners(g), owner) {
-					u.observers = append(u.observers, r.observerOf(in, owner))
-				}
+	stack, plain := u.stack(), map[bool][]*heap.Instr{}
+	for _, owner := range slices.SortedFunc(maps.Keys(stack), func(a, b *heap.Func) int { return cmp.Compare(r.funcs[a].base, r.funcs[b].base) }) {
+		for _, call := range r.deferred[owner] {
+			if beyond := stack[owner]; !r.Recovers(call) {
+				plain[beyond] = append(plain[beyond], call)
+			} else {
+				one := r.observerOf(call, owner)
+				u.recovered, u.crowds = true, append(u.crowds, &crowd{[]func() *observer{one}, one, beyond})
 			}
 		}
 	}
-	if panics := r.describedPanics(f); len(panics) > 0 {
-		u.observers = append(u.observers, r.observing(panics, r.describers))
+	for _, beyond := range []bool{false, true} {
+		if calls := plain[beyond]; len(calls) > 0 {
+			c := &crowd{all: r.observerOfAll(calls, r.targets), beyond: beyond}
+			for _, call := range slices.SortedStableFunc(slices.Values(calls), func(a, b *heap.Instr) int { return cmp.Compare(a.Pos, b.Pos) }) {
+				c.members = append(c.members, r.observerOfAll([]*heap.Instr{call}, r.targets))
+			}
+			u.crowds = append(u.crowds, c)
+		}
 	}
-	slices.SortStableFunc(u.observers, func(a, b observer) int { return cmp.Compare(a.at.Pos, b.at.Pos) })
+	if panics := r.describedPanics(f); len(panics) > 0 {
+		one := r.observerOfAll(panics, r.describers)
+		u.crowds = append(u.crowds, &crowd{members: []func() *observer{one}, all: one})
+	}
 	return u
 }
 
@@ -49,8 +72,8 @@ func (r *Result) Unwinding(f *heap.Func) effect.Unwinding {
 // library count only where it is handed the value.
 func (r *Result) describedPanics(f *heap.Func) (panics []*heap.Instr) {
 	for _, g := range r.Closure(f) {
-		for in := range g.Instrs {
-			if in.Op == heap.Panic && len(r.describers[in]) > 0 && (g.Kind != heap.Standard || slices.Contains(g.Params, in.Src)) {
+		for _, in := range r.panics[g] {
+			if len(r.describers[in]) > 0 && (g.Kind != heap.Standard || slices.Contains(g.Params, in.Src)) {
 				panics = append(panics, in)
 			}
 		}
@@ -60,7 +83,7 @@ func (r *Result) describedPanics(f *heap.Func) (panics []*heap.Instr) {
 
 // observing describes what some instructions run. That gets no further than their operands and the
 // variables that it names lead.
-func (r *Result) observing(instrs []*heap.Instr, runs map[*heap.Instr][]*heap.Func) observer {
+func (r *Result) observing(instrs []*heap.Instr, runs map[*heap.Instr][]*heap.Func) *observer {
 	var funcs []*heap.Func
 	held := SiteSet{}
 	for _, in := range instrs {
@@ -78,7 +101,7 @@ func (r *Result) observing(instrs []*heap.Instr, runs map[*heap.Instr][]*heap.Fu
 		}
 	}
 	at := cmp.Or(r.InUserCode(instrs[0]), instrs[0])
-	return observer{at: at, Footprint: r.Footprint(funcs, nil), reaches: func(a *effect.Access) bool {
+	return &observer{at: at, Footprint: r.Footprint(funcs, nil), reaches: func(a *effect.Access) bool {
 		for _, site := range r.Each(&a.Places) {
 			if held[site] {
 				return true
@@ -88,35 +111,31 @@ func (r *Result) observing(instrs []*heap.Instr, runs map[*heap.Instr][]*heap.Fu
 	}}
 }
 
-// stack returns the functions that may be on the goroutine's stack.
+// stack returns the functions that may be on the goroutine's stack, each with whether that takes a call from the world.
 func (u *unwinding) stack() map[*heap.Func]bool {
 	stack, climbed := map[*heap.Func]bool{}, map[*heap.Func]bool{}
-	var climb func(*heap.Func)
-	climb = func(f *heap.Func) {
+	var climb func(*heap.Func, bool)
+	climb = func(f *heap.Func, beyond bool) {
 		if climbed[f] || !u.r.Prog.Linked(f, u.fn) {
 			return
 		}
-		stack[f], climbed[f] = true, true
-		for in := range f.Instrs {
-			if in.Interleaved {
-				for _, iterator := range u.r.Closure(u.r.targets[in]...) {
-					stack[iterator] = true
-				}
+		climbed[f], u.unseen = true, u.unseen || u.r.funcs[f].exposed
+		for _, g := range append(u.r.Closure(u.r.iterators[f]...), f) {
+			if _, known := stack[g]; !known {
+				stack[g] = beyond
 			}
 		}
 		for _, call := range u.r.funcs[f].callers {
 			if call.Mode != heap.Concurrent {
-				climb(call.Func)
-			}
-		}
-		if u.r.funcs[f].exposed && !u.unseen {
-			u.unseen = true
-			for _, g := range u.r.opaque {
-				climb(g) // the world may call back from there
+				climb(call.Func, beyond)
 			}
 		}
 	}
-	climb(u.fn)
+	if climb(u.fn, false); u.unseen {
+		for _, g := range u.r.opaque {
+			climb(g, true) // the world may call back from there
+		}
+	}
 	return stack
 }
 
@@ -164,49 +183,71 @@ func (r *Result) Recovers(call *heap.Instr) bool {
 	return unknown && r.others().acts&heap.Recover != 0
 }
 
-// observerOf describes a deferred call. Many tasks may lie below one, so that is done once.
-func (r *Result) observerOf(call *heap.Instr, owner *heap.Func) observer {
-	key := [2]any{call, owner}
-	if known, ok := r.observers.Load(key); ok {
-		return known.(observer)
+// once returns a function that makes the observer for a key at its first call. Many tasks may lie below one.
+func (r *Result) once(key any, observe func() *observer) func() *observer {
+	known, _ := r.observers.LoadOrStore(key, sync.OnceValue(observe))
+	return known.(func() *observer)
+}
+
+func (r *Result) observerOfAll(instrs []*heap.Instr, runs map[*heap.Instr][]*heap.Func) func() *observer {
+	var key []byte
+	for _, in := range instrs {
+		key = fmt.Appendf(key, "%p", in)
 	}
-	o := r.observing([]*heap.Instr{call}, r.targets)
-	if r.Recovers(call) {
+	return r.once(string(key), func() *observer { return r.observing(instrs, runs) })
+}
+
+// observerOf describes a deferred call that recovers.
+func (r *Result) observerOf(call *heap.Instr, owner *heap.Func) func() *observer {
+	return r.once([2]any{call, owner}, func() *observer {
 		vars := make([]heap.Var, owner.Vars)
 		for v := range vars {
 			vars[v] = heap.Var(v)
 		}
+		o := r.observing([]*heap.Instr{call}, r.targets)
 		o.afterwards = r.Reachable(owner, vars)
-	}
-	r.observers.Store(key, o)
-	return o
+		return o
+	})
 }
 
-func (u *unwinding) Survivable() bool {
-	return u.unseen || u.r.foreign[u.fn] && u.r.Acts&heap.Goexit != 0 ||
-		slices.ContainsFunc(u.observers, func(o observer) bool { return o.afterwards != nil })
-}
-
-func (u *unwinding) Silent() bool {
-	return !u.Survivable() && !slices.ContainsFunc(u.observers, func(o observer) bool { return o.acts&(heap.Sync|heap.Opaque|heap.System) != 0 })
-}
-
-func (u *unwinding) Observer(write *effect.Access) *heap.Instr {
-	for _, o := range u.observers {
-		if o.afterwards != nil && o.afterwards(write) || o.sees(u.r, write) || u.r.Exposed(u.r.Beside(u.fn), o.acts, write) {
-			return o.at
+// find returns an observer that passes a test, or nil. The test must hold of a crowd if it does of a member.
+func (u *unwinding) find(test func(o *observer, beyond bool) bool) *observer {
+	for _, c := range u.crowds {
+		if !test(c.all(), c.beyond) {
+			continue
+		}
+		for _, member := range c.members {
+			if test(member(), c.beyond) {
+				return member()
+			}
 		}
 	}
 	return nil
 }
 
-func (u *unwinding) Disturbs(a *effect.Access) bool {
-	return slices.ContainsFunc(u.observers, func(o observer) bool {
-		return u.r.touches(o.writes, a) && o.reaches(a) || u.r.Exposed(u.r.Beside(u.fn), o.acts, a)
-	})
+func (u *unwinding) Survivable() bool {
+	return u.unseen || u.recovered || u.r.foreign[u.fn] && u.r.Acts&heap.Goexit != 0
 }
 
-// sees reports whether the observer may read what is written. A recover brings it the value of the panic too.
-func (o observer) sees(r *Result, write *effect.Access) bool {
-	return r.touches(o.reads, write) && (o.afterwards != nil || o.reaches(write))
+func (u *unwinding) Silent() bool {
+	return !u.Survivable() && !slices.ContainsFunc(u.crowds, func(c *crowd) bool { return c.all().acts&(heap.Sync|heap.Opaque|heap.System) != 0 })
+}
+
+// Observer looks for one that may read what is written. A recover brings it the value of the panic too.
+func (u *unwinding) Observer(write *effect.Access) *heap.Instr {
+	o := u.find(func(o *observer, beyond bool) bool {
+		recovers := o.afterwards != nil
+		return recovers && o.afterwards(write) || u.r.touches(o.reads, write) && (recovers || o.reaches(write)) ||
+			!beyond && u.r.Exposed(u.r.Beside(u.fn), o.acts, write)
+	})
+	if o == nil {
+		return nil
+	}
+	return o.at
+}
+
+func (u *unwinding) Disturbs(a *effect.Access) bool {
+	return u.find(func(o *observer, _ bool) bool {
+		return u.r.touches(o.writes, a) && o.reaches(a) || u.r.Exposed(u.r.Beside(u.fn), o.acts, a)
+	}) != nil
 }

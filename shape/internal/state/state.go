@@ -153,6 +153,7 @@ func (a *Analysis) WithoutMemos(all *effect.Set) *effect.Set {
 		}
 		if memos = p.holding(); len(memos) == len(p.memos) {
 			p.hideUnbuilt()
+			p.set.Builds = slices.ContainsFunc(memos, func(m *memo) bool { return m.once != nil && !m.once.repeats })
 			return p.set
 		}
 	}

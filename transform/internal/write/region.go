@@ -115,7 +115,7 @@ func (w *writer) newSite(r *plan.Region) string {
 	s := r.Speculation
 	for mode, on := range map[string]bool{
 		"Joins": r.Joins, "Watched": r.Watched, "Holds": len(r.Holds) > 0, "LateFree": r.LateFree, "Light": r.Light, "Statements": r.Loop == nil,
-		"Reads": r.Loop != nil && r.Loop.Reads,
+		"Builds": r.Builds, "Reads": r.Loop != nil && r.Loop.Reads,
 		"Stack": s != nil && s.Worklist != nil && s.Worklist.Stack, "Undoes": s != nil && s.Undoes, "Insists": s != nil && s.Insists,
 	} {
 		if on {
