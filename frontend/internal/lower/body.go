@@ -28,7 +28,7 @@ func lowerBody(b *builder, fn *ssa.Function, origin *clone, given flags) {
 		f.Blocks = append(f.Blocks, &heap.Block{Index: i})
 	}
 	pkg := b.prog.packageOf(fn)
-	if origin == nil && !b.prog.isNear(fn) {
+	if origin == nil && !b.prog.isNear(pkg) {
 		b.far = pkg
 	}
 	b.standard = origin != nil && origin.standard || f.Kind == heap.Standard && fn.Synthetic == "package initializer"

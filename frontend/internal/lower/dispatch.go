@@ -119,7 +119,7 @@ func (p *program) constantTarget(call *heap.Instr) *heap.Func {
 	case !strings.HasPrefix(method, "·") && !slices.Contains(constantMethods, method):
 		return nil
 	}
-	writes := changesValue(call.Method)
+	writes, words := changesValue(call.Method), slices.Contains([]string{"Error", "Timeout", heap.Format, heap.Describe}, call.Method)
 	return p.untyped(heap.Frozen, call, func(b *builder, _ value, args []value) value {
 		self := b.frozen(anyType)
 		if act != 0 {
@@ -129,7 +129,11 @@ func (p *program) constantTarget(call *heap.Instr) *heap.Func {
 		if writes {
 			b.emit(&heap.Instr{Op: heap.Store, Addr: self.ref(), Class: heap.Class{Kind: heap.Untyped}})
 		}
-		return b.loadSilently(self, 0, anyType)
+		held := b.loadSilently(self, 0, anyType)
+		if words { // the program may have put an error of its own inside
+			b.try(held, "Error", nil)
+		}
+		return held
 	})
 }
 

@@ -66,11 +66,10 @@ func (p *program) newSite(kind heap.SiteKind, layout *heap.Layout, pos token.Pos
 	return &heap.Site{ID: p.count - 1, Kind: kind, Layout: layout, Pos: pos}
 }
 
-// isNear reports whether a function is close enough to the tasks for each of its allocations to have a site, and
+// isNear reports whether a package is close enough to the annotations for each of its allocations to have a site, and
 // for its calls of constructors to be cloned. The whole-program analysis grows with the square of the sites.
-func (p *program) isNear(fn *ssa.Function) bool {
-	pkg := p.packageOf(fn)
-	return pkg != nil && !pkg.Standard && (p.annotated[pkg.Package] || !p.large && pkg.Version == "" || p.markers.hasTasks(fn))
+func (p *program) isNear(pkg *load.Package) bool {
+	return pkg != nil && !pkg.Standard && (p.annotated[pkg.Package] || !p.large && pkg.Version == "")
 }
 
 // site returns the site of an allocation.

@@ -92,7 +92,10 @@ func (l *body) addressIn(number ssa.Value) value {
 			}
 		case *ssa.Call:
 			if callee := v.Call.StaticCallee(); callee != nil && len(v.Call.Args) == 1 && isValue(v.Call.Args[0].Type()) {
-				origins = append(origins, l.reflect(l.value(v.Call.Args[0]), "address"), l.reflect(l.value(v.Call.Args[0]), "pointer"))
+				for _, op := range []string{"address", "pointer"} {
+					origin, _ := l.invoke(l.value(v.Call.Args[0]), reflectOp+op, anyType)
+					origins = append(origins, origin)
+				}
 			}
 		}
 	}

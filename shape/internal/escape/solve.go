@@ -128,7 +128,9 @@ func (s *solver) leak(values subset.Var) {
 func (s *solver) load(fr *frame, st *step, from ref) {
 	n, dst := from.node, fr.of(st.Dst)
 	if n.unknown() {
-		s.add(dst, from)
+		for cell := range s.points.Held(s.points.Base(n.Site)).All {
+			s.add(dst, ref{node: s.staticNode(s.points.Site(cell))})
+		}
 		return
 	}
 	if c := s.cell(from); from.offset == heap.Anywhere {
