@@ -19,11 +19,12 @@ type Meter struct {
 	granted, spent int
 	memory         sync.Locker
 	holding        bool
+	failed         map[string]int // by analysis, the limit that a run has passed
 }
 
 // NewMeter grants a task some steps. Of the tasks that share memory, only one at a time makes large runs.
 func NewMeter(steps int, memory sync.Locker) *Meter {
-	return &Meter{granted: min(steps, Task), memory: memory}
+	return &Meter{granted: min(steps, Task), memory: memory, failed: map[string]int{}}
 }
 
 // Allow returns the limit for one run of an analysis. That is less than its own by as much as the task was granted
@@ -33,6 +34,19 @@ func (m *Meter) Allow(limit int) int {
 		return limit
 	}
 	return max(0, min(int(int64(limit)*int64(m.granted)/Task), (m.granted-m.spent)*3/4))
+}
+
+// Run returns the limit for a run of a named analysis, and a function that takes the steps that the run took. A task's
+// runs look at much the same code, so once one has passed its limit, the others get a hundredth of that.
+func (m *Meter) Run(analysis string, limit int) (allowed int, done func(steps int)) {
+	if allowed = m.Allow(limit); m != nil && m.failed[analysis] > 0 {
+		allowed = min(allowed, m.failed[analysis]/100)
+	}
+	return allowed, func(steps int) {
+		if m.Charge(steps); m != nil && steps > allowed {
+			m.failed[analysis] = max(m.failed[analysis], allowed)
+		}
+	}
 }
 
 // Reserve waits until there is room for a run that keeps all that it allocates.

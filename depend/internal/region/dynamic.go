@@ -166,6 +166,9 @@ func (s *search) plan() *Result {
 		checks, guards = append(checks, check), append(guards, check.Why)
 	}
 	result := c.inOrder(s.labelled)
+	if result.Inspected { // a walk proves nothing of the targets, so it would seem to suit any one of them
+		return &Result{Reasons: result.Reasons}
+	}
 	if result.Region != nil {
 		result.Region.Checks, result.Guards = append(checks, result.Region.Checks...), append(guards, result.Guards...)
 	}

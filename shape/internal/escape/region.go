@@ -115,17 +115,23 @@ func (s *solver) follows(from *frame, callee *heap.Func) bool {
 	return len(steps) <= maxLibrarySteps && s.sizeOf(callee) <= maxLibraryTree
 }
 
-// sizeOf counts the steps of a function and of the library's code below it, up to just past maxLibraryTree.
+// sizeOf counts the steps of a function and of the library's code below it, up to just past maxLibraryTree. A dynamic
+// call counts as its largest target.
 func (a *Analysis) sizeOf(f *heap.Func) int {
 	if _, known := a.sizes[f]; !known {
-		a.sizes[f] = maxLibraryTree + 1 // for a recursive call
+		a.sizes[f] = 0 // for a call that comes back to it
 		size := len(a.body(f).steps)
+		if a.points.Recurs(f) {
+			size += maxLibraryTree
+		}
 		for _, st := range a.body(f).steps {
+			largest := 0
 			for _, callee := range a.points.Targets(st.origin) {
-				if callee.Kind != heap.User && size <= maxLibraryTree {
-					size += a.sizeOf(callee)
+				if callee.Kind != heap.User && size+largest <= maxLibraryTree {
+					largest = max(largest, a.sizeOf(callee))
 				}
 			}
+			size += largest
 		}
 		a.sizes[f] = size
 	}

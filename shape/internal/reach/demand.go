@@ -257,9 +257,14 @@ func (a *analysis) matters(in *heap.Instr, info *funcInfo) bool {
 
 // run analyses the program from each of its entries, and leaves the region's graph in a.seen.
 func (a *analysis) run() (failure *refusal) {
-	a.limit = a.region.Meter.Allow(maxSteps)
+	most := maxSteps
+	if len(a.region.Only) > 0 { // it is one try of many
+		most /= 10
+	}
+	limit, done := a.region.Meter.Run("reach", most)
+	a.limit = limit
 	defer func() {
-		a.region.Meter.Charge(a.steps)
+		done(a.steps)
 		switch p := recover().(type) {
 		case nil:
 		case refusal:

@@ -111,8 +111,13 @@ func (o *Oracle) analyse(u *universe, m mode) []*graph {
 			panic(refusal(fmt.Sprintf("the shape analysis passed its limit of %d runs for one task", maxRuns)))
 		}
 		own := *u
-		own.mode, own.steps, own.limit = m, 0, o.set.Region.Meter.Allow(maxSteps)
-		defer func() { o.set.Region.Meter.Charge(own.steps) }()
+		most := maxSteps
+		if !u.hasCycle() || len(o.set.Region.Only) > 0 { // reachability knows nearly as much, or it is one try of many
+			most /= 25
+		}
+		limit, done := o.set.Region.Meter.Run("ssg", most)
+		own.mode, own.steps, own.limit = m, 0, limit
+		defer func() { done(own.steps) }()
 		a := newAnalysis(o.points, o.threads, o.set, &own)
 		a.run()
 		if m.ignored == 0 || o.shown == nil {

@@ -172,6 +172,25 @@ func newUniverse(pts *points.Result, seeds points.SiteSet, meter *budget.Meter) 
 	return u
 }
 
+// hasCycle reports whether some type can lead back to itself, as those of lists and trees do.
+func (u *universe) hasCycle() bool {
+	var peeled selectors // that belong to kinds on no cycle
+	for left := u.kinds; len(left) > 0; {
+		var rest []*kind
+		var held selectors
+		for _, k := range left {
+			if k.incoming&^peeled != 0 {
+				rest, held = append(rest, k), held|k.own
+			}
+		}
+		if len(rest) == len(left) && peeled == ^held {
+			return true
+		}
+		left, peeled = rest, ^held
+	}
+	return false
+}
+
 func checkInSight(pts *points.Result, sites []*heap.Site) {
 	if slices.ContainsFunc(sites, func(site *heap.Site) bool {
 		return site.Unknown() || site.Kind == heap.Immutable || pts.Escaped(site) != nil
