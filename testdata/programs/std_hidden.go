@@ -108,12 +108,29 @@ func madeFromType() {
 	fmt.Println(seed)
 }
 
+var last uint64
+
+type recorder struct{}
+
+func (recorder) Record(x uint64) { last = x }
+
+func takenFromType() {
+	record := reflect.TypeFor[recorder]().Method(0).Func.Interface().(func(recorder, uint64))
+	//par:task // want sequential
+	for i := range n {
+		r := churn(last + uint64(i))
+		record(recorder{}, r)
+	}
+	fmt.Println(last)
+}
+
 func main() {
 	zone()
 	recovers()
 	locks()
 	editedError()
 	madeFromType()
+	takenFromType()
 }
 
 // vet: off

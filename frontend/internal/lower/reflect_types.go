@@ -70,6 +70,7 @@ func (p *program) typeMethod(t types.Type, call *heap.Instr) *heap.Func {
 		}
 		// In a StructField the type is followed by its index, and in a Method by its function.
 		if method == "Method" || method == "MethodByName" {
+			b.escape(b.describe(t), "has its methods taken by reflection") // so that the world may run them
 			b.give(b.anyOf(handles), b.world(anyType))
 		} else {
 			b.give(b.anyOf(handles), b.make(types.NewSlice(types.Typ[types.Int])))
